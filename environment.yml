@@ -1,0 +1,22 @@
+name: eddybook
+channels: [conda-forge]
+dependencies:
+  - python>=3.11
+  - cf_xarray>=0.10
+  - cftime>=1.6
+  - ipykernel>=6.29
+  - jupyter-book>=1.0.4,<2
+  - jupytext>=1.16
+  - matplotlib>=3.9
+  - netcdf4>=1.7
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - scipy>=1.13
+  - threadpoolctl>=3.5
+  - xarray>=2025.1
+  - pip
+  - pip:
+      - sphinx-mathjax-offline>=0.0.2
+      - --editable=.

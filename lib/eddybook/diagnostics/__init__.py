@@ -1,0 +1,1 @@
+"""Spectra, censuses and skill scores."""

@@ -1,0 +1,18 @@
+"""Constants of the Earth, and what follows from them."""
+
+import numpy as np
+
+GRAVITY = 9.81  # m s⁻²
+RADIUS = 6.371e6  # m
+ROTATION = 7.2921e-5  # s⁻¹
+DAY = 86400.0  # s
+
+
+def coriolis(latitude: np.ndarray | float) -> np.ndarray:
+    """The Coriolis parameter f in s⁻¹, at a latitude in degrees."""
+    return 2 * ROTATION * np.sin(np.radians(latitude))
+
+
+def beta(latitude: np.ndarray | float) -> np.ndarray:
+    """The northward gradient of f in m⁻¹ s⁻¹, at a latitude in degrees."""
+    return 2 * ROTATION * np.cos(np.radians(latitude)) / RADIUS

@@ -1,0 +1,217 @@
+"""The layered quasigeostrophic model: pseudospectral and doubly periodic."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import scipy.fft
+import xarray as xr
+
+from eddybook.errors import BlowUpError, InputError
+from eddybook.kernels import qg as kernels
+from eddybook.kernels.fft import fast_length, plan_transform
+from eddybook.kernels.lanes import LANES, aligned_zeros
+from eddybook.models.grid import Grid
+from eddybook.models.layers import Layers
+
+
+@dataclass(frozen=True)
+class Hyperviscosity:
+    """Damping of PV at the rate `coefficient` × K^`order`, for wavenumber K."""
+
+    coefficient: float  # m^order s⁻¹
+    order: int = 4
+
+    def __post_init__(self) -> None:
+        if self.order < 2 or self.order % 2 or not self.coefficient >= 0:
+            raise InputError(
+                "hyperviscosity needs an even order of 2 or more, and a coefficient ≥ 0"
+            )
+
+
+@dataclass(frozen=True)
+class ExponentialFilter:
+    """Each step multiplies PV by exp(−strength ((κ − cutoff) / (1 − cutoff))^order).
+
+    κ is the wavenumber as a share of the largest one kept; modes below `cutoff` are untouched.
+    """
+
+    cutoff: float = 0.65
+    order: int = 4
+    strength: float = 34.5
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.cutoff < 1 and self.order > 0 and self.strength >= 0):
+            raise InputError("a filter needs 0 ≤ cutoff < 1, order > 0 and strength ≥ 0")
+
+
+@dataclass(frozen=True, kw_only=True)
+class QGModel:
+    """Eddies on a uniform zonal flow U in each layer i of N::
+
+        ∂q/∂t + J(ψ, q) + U ∂q/∂x + (β − S U) ∂ψ/∂x = −δ_iN (r ∇²ψ + c curl(|u| u)) + damping,
+
+    with q = ∇²ψ + Sψ, S the stretching matrix, r the linear and c the quadratic drag.
+
+    `dealiasing="2/3"` keeps two thirds of the grid's wavenumbers; `"3/2"` keeps them all and
+    multiplies on a finer grid. `scheme="ab3"` is third-order Adams–Bashforth, with one tendency a
+    step; `"rk4"` takes four, and is stable at about four times the step. Quantities are in SI
+    units unless `nondimensional` is set, which changes only the labels.
+    """
+
+    grid: Grid
+    layers: Layers
+    coriolis: float  # s⁻¹
+    time_step: float  # s; shortened if need be, to divide the interval between snapshots
+    beta: float = 0.0  # m⁻¹ s⁻¹
+    linear_drag: float = 0.0  # s⁻¹
+    quadratic_drag: float = 0.0  # m⁻¹
+    damping: ExponentialFilter | Hyperviscosity | None = ExponentialFilter()
+    dealiasing: Literal["2/3", "3/2"] = "2/3"
+    scheme: Literal["ab3", "rk4"] = "ab3"
+    nondimensional: bool = False
+
+    def __post_init__(self) -> None:
+        if self.dealiasing not in ("2/3", "3/2") or self.scheme not in ("ab3", "rk4"):
+            raise InputError("dealiasing must be '2/3' or '3/2', and scheme 'ab3' or 'rk4'")
+        if not 0 < self.time_step < np.inf:
+            raise InputError(f"time_step must be positive, not {self.time_step}")
+
+    def state(self, values: np.ndarray, time: float = 0.0) -> xr.DataArray:
+        """Label a streamfunction given as an array [layer, y, x]."""
+        length, clock, units = ("1", "1", "1") if self.nondimensional else ("m", "s", "m2 s-1")
+        coords = {
+            "layer": np.arange(1, len(self.layers.thickness) + 1),
+            "y": ("y", self.grid.y, {"units": length}),
+            "x": ("x", self.grid.x, {"units": length}),
+            "time": ((), time, {"units": clock}),
+        }
+        attrs = {"long_name": "eddy streamfunction", "units": units}
+        return xr.DataArray(values, coords, ("layer", "y", "x"), "psi", attrs)
+
+    def noise(self, rng: np.random.Generator, amplitude: float) -> xr.DataArray:
+        """A white-noise streamfunction, to seed an instability."""
+        shape = (len(self.layers.thickness), self.grid.ny, self.grid.nx)
+        return self.state(amplitude * rng.standard_normal(shape))
+
+    def snapshots(self, psi: xr.DataArray, interval: float) -> Iterator[xr.DataArray]:
+        """The state after one `interval`, after two, and so on without end."""
+        if not 0 < interval < np.inf:
+            raise InputError(f"the interval must be positive, not {interval}")
+        steps = math.ceil(interval / self.time_step * (1 - 1e-12))
+        stepper = Stepper(self, self._checked(psi), interval / steps)
+        start = float(psi["time"]) if "time" in psi.coords else 0.0
+        for count in itertools.count(1):
+            stepper.advance(steps)
+            yield self.state(stepper.streamfunction(), start + count * interval)
+
+    def advance(self, psi: xr.DataArray, duration: float) -> xr.DataArray:
+        """The state `duration` later."""
+        return next(self.snapshots(psi, duration))
+
+    def run(self, psi: xr.DataArray, interval: float, count: int) -> xr.DataArray:
+        """`count` snapshots along a new time axis, the first one `interval` after `psi`."""
+        return xr.concat(list(itertools.islice(self.snapshots(psi, interval), count)), "time")
+
+    def _checked(self, psi: xr.DataArray) -> np.ndarray:
+        sizes = {"layer": len(self.layers.thickness), "y": self.grid.ny, "x": self.grid.nx}
+        if not isinstance(psi, xr.DataArray) or dict(psi.sizes) != sizes:
+            raise InputError(f"the state must be a DataArray of sizes {sizes}: see QGModel.state")
+        values = psi.transpose(*sizes).values.astype(float)
+        if not np.isfinite(values).all():
+            raise InputError("the state has missing or infinite values")
+        return values
+
+
+class Stepper:
+    """One run of a model: its PV in the kernels' layout, and all the memory that a step needs."""
+
+    def __init__(self, model: QGModel, psi: np.ndarray, dt: float) -> None:
+        self.model, self.dt, self.steps = model, dt, 0
+        grid, layers = model.grid, len(psi)
+        share = 3 if model.dealiasing == "2/3" else 2
+        k_max, l_max = (grid.nx - 1) // share, (grid.ny - 1) // share
+        self.rows, self.columns = np.r_[0 : l_max + 1, -l_max:0], k_max + 1
+        kx, ky = grid.kx[:, : self.columns], grid.ky[self.rows]
+
+        squared = (kx**2 + ky**2)[..., None, None]
+        stretching = model.layers.stretching(model.coriolis)
+        to_pv = stretching - squared * np.eye(layers)
+        to_pv[0, 0] = np.eye(layers)  # the domain mean is singular, and has no dynamics
+        inversion = np.linalg.inv(to_pv)
+        inversion[0, 0] = 0
+        self.inversion = np.ascontiguousarray(np.moveaxis(inversion, (2, 3), (0, 1)))
+
+        modes = scipy.fft.rfft2(psi, norm="forward")[:, self.rows, : self.columns]
+        modes[:, 0, 0] = 0
+        pv = np.einsum("lkij,jlk->ilk", to_pv, modes)
+        self.q = self._to_lanes(np.stack([pv.real, pv.imag], axis=-2))
+        self.work = aligned_zeros((3, *self.q.shape), self.q.dtype)
+        self.history = aligned_zeros((3, *self.q.shape), self.q.dtype)
+        self.half_decay = self._to_lanes(np.exp(-0.5 * self._damping_per_step(kx, ky)))
+
+        nx, ny = fast_length(3 * k_max + 1), fast_length(3 * l_max + 1)
+        fields = 3 * layers - 1 + (2 if model.quadratic_drag else 0)
+        mean_flow = np.array(model.layers.mean_flow, float)
+        dtype = self.q.dtype
+        self.operators = kernels.Operators(
+            along_x=plan_transform(nx, dtype),
+            along_y=plan_transform(ny, dtype),
+            columns=self.columns,
+            kx=self._to_lanes(kx[0]),
+            ky=ky[:, 0].astype(dtype),
+            inversion=self._to_lanes(np.moveaxis(inversion, 1, -1)),
+            coupling=model.layers.coupling(model.coriolis),
+            mean_flow=mean_flow,
+            pv_gradient=model.beta - stretching @ mean_flow,
+            linear_drag=float(model.linear_drag),
+            quadratic_drag=float(model.quadratic_drag),
+            fields=fields,
+            mixed=aligned_zeros((ny // LANES, fields, len(self.q) * LANES, 2, LANES), dtype),
+            x_lines=aligned_zeros(((fields + 1) // 2, nx, 2, LANES), dtype),
+            y_lines=aligned_zeros((fields, ny, 2, LANES), dtype),
+        )
+
+    def advance(self, steps: int) -> None:
+        """Take so many steps, or stop at the first that is not finite."""
+        stop = self.steps + steps
+        multistep = self.model.scheme == "ab3"
+        buffers = (self.half_decay, self.work, self.history, self.operators)
+        while self.steps < stop:
+            pause = min(stop, self.steps + 200)  # compiled code is deaf to Ctrl-C
+            self.steps = kernels.advance(self.q, self.steps, pause, self.dt, multistep, *buffers)
+            if self.steps < pause:
+                raise BlowUpError(
+                    f"the QG model blew up at step {self.steps + 1}, with a time step of "
+                    f"{self.dt:.3g}; try time_step={self.dt / 2:.3g}, or stronger damping"
+                )
+
+    def streamfunction(self) -> np.ndarray:
+        """The present ψ on the grid."""
+        grid = self.model.grid
+        parts = np.moveaxis(self.q, 0, -2).reshape(*self.q.shape[1:4], -1)[..., : self.columns]
+        pv = parts[:, :, 0] + 1j * parts[:, :, 1]
+        modes = np.zeros((len(pv), grid.ny, grid.nx // 2 + 1), complex)
+        modes[:, self.rows, : self.columns] = (self.inversion * pv).sum(axis=1)
+        return scipy.fft.irfft2(modes, (grid.ny, grid.nx), norm="forward")
+
+    def _damping_per_step(self, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
+        match self.model.damping:
+            case Hyperviscosity(coefficient, order):
+                return coefficient * np.hypot(kx, ky) ** order * self.dt
+            case ExponentialFilter(cutoff, order, strength):
+                beyond = np.hypot(kx / kx.max(), ky / ky.max()) - cutoff
+                return strength * (np.maximum(beyond, 0) / (1 - cutoff)) ** order
+        return np.zeros((ky.size, kx.size))
+
+    def _to_lanes(self, values: np.ndarray) -> np.ndarray:
+        """Split the last axis, k, into a leading axis of blocks and a last axis of lanes."""
+        blocks = -(-self.columns // LANES)
+        padded = np.zeros((*values.shape[:-1], blocks * LANES))
+        padded[..., : self.columns] = values
+        lanes = aligned_zeros((blocks, *values.shape[:-1], LANES), np.float64)
+        lanes[...] = np.moveaxis(padded.reshape(*values.shape[:-1], blocks, LANES), -2, 0)
+        return lanes

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+import xarray as xr
+from eddybook.cli import main
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture
+def ssh():
+    """Four uneven maps of a drifting eddy beside an island, as a tidy dataset."""
+    latitude, longitude = np.arange(30, 38, 0.25), np.arange(-5, 5, 0.25)
+    days = np.array([0, 2, 5, 6])
+    east = longitude - 0.1 * days[:, None, None]
+    height = 0.2 * np.exp(-((east**2 + (latitude[:, None] - 34) ** 2) / 1.2))
+    height = height - 0.03 * (latitude[:, None] - 34)
+    height[:, 4:8, 5:9] = np.nan
+    coords = {
+        "time": np.datetime64("2020-01-01", "ns") + days * np.timedelta64(1, "D"),
+        "latitude": ("latitude", latitude, {"units": "degrees_north"}),
+        "longitude": ("longitude", longitude, {"units": "degrees_east"}),
+    }
+    return xr.Dataset({"adt": (tuple(coords), height, {"units": "m"})}, coords)
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run a command in an empty folder; give its exit status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return command
+
+
+@pytest.fixture
+def refused(run):
+    """Run a command that must fail with one line of error, and give that line."""
+
+    def command(*words):
+        status, _, errors = run(*words)
+        assert status != 0
+        assert "error: " in errors.splitlines()[-1]
+        assert errors.count("error: ") == 1
+        return errors.splitlines()[-1]
+
+    return command

@@ -1,0 +1,5 @@
+"""`python -m eddybook`."""
+
+from eddybook.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,205 @@
+"""The `eddybook` command. Heavy imports wait until a subcommand needs them."""
+
+import argparse
+import importlib.util
+import logging
+import shlex
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from eddybook import __version__
+from eddybook.errors import EddybookError, InputError
+
+BOOK_MODULES = ("papermill", "jupytext", "jupyter_book", "matplotlib", "ipykernel")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and turn any failure that a user can cause into one line."""
+    argv = list(sys.argv[1:] if argv is None else argv)
+    args = _parser().parse_args(argv)
+    args.history = shlex.join(["eddybook", *argv])
+    log, handler = logging.getLogger("eddybook"), logging.StreamHandler()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    previous = signal.signal(
+        signal.SIGTERM, signal.default_int_handler
+    )  # so that drafts are removed
+    try:
+        return args.run(args) or 0
+    except KeyboardInterrupt:
+        print("eddybook: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        return 1
+    except (EddybookError, OSError, MemoryError) as error:
+        print(f"eddybook: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return 1
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+        log.removeHandler(handler)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"must be a whole number, {least} or more")
+        return int(text)
+
+    return whole_number
+
+
+def _unit(text: str) -> tuple[str, str]:
+    name, _, unit = text.partition("=")
+    if not (name and unit):
+        raise argparse.ArgumentTypeError("must be NAME=UNIT, such as adt=cm")
+    return name, unit
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="eddybook", description="The ocean's state from satellite altimetry.")
+    parser.add_argument("--version", action="version", version=f"eddybook {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        name: str, run: Callable[..., Any], *groups: Callable[..., None]
+    ) -> Callable[..., Any]:
+        sub = commands.add_parser(
+            name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+        )
+        sub.set_defaults(run=run)
+        for group in groups:
+            group(sub.add_argument)
+        return sub.add_argument
+
+    add = command("build", _build, _book_options, _worker_options)
+    add(
+        "--profile",
+        choices=("quick", "paper"),
+        default="quick",
+        help="how long to run (default: quick)",
+    )
+    add(
+        "--seed",
+        type=_at_least(0),
+        default=0,
+        metavar="N",
+        help="seed of all random numbers (default: 0)",
+    )
+    add("--record", action="store_true", help="save a paper-profile run to data/paper-run.csv")
+
+    add = command("check", _check, _book_options)
+    add(
+        "--update",
+        action="store_true",
+        help="remake the baselines, running each chapter with several seeds",
+    )
+
+    add = command("interpolate", _interpolate, _ssh_options, _worker_options)
+    add("-o", "--output", type=Path, metavar="OUT.nc", help="the file to write")
+    add("--step", default="1D", help="spacing of the new maps, such as 1D or 6h (default: 1D)")
+    add("--method", choices=("dynamic", "linear"), default="dynamic", help="(default: dynamic)")
+    add("--rossby-radius", type=float, metavar="KM", help="(default: from a climatology)")
+    add(
+        "--validate",
+        action="store_true",
+        help="leave each map out, and print dynamic against linear error",
+    )
+    return parser
+
+
+def _book_options(add: Callable[..., Any]) -> None:
+    add("chapters", nargs="*", metavar="CHAPTER", help="(default: all)")
+    add(
+        "--out",
+        type=Path,
+        default=Path("_build"),
+        metavar="DIR",
+        help="the build's folder (default: _build)",
+    )
+
+
+def _worker_options(add: Callable[..., Any]) -> None:
+    add("--jobs", type=_at_least(1), metavar="N", help="local workers (default: one for each core)")
+
+
+def _ssh_options(add: Callable[..., Any]) -> None:
+    add("files", nargs="+", metavar="FILE", help="NetCDF files, in any order")
+    add("--var", metavar="NAME", help="the SSH variable (default: found by its name)")
+    add(
+        "--box",
+        type=float,
+        nargs=4,
+        metavar=("WEST", "EAST", "SOUTH", "NORTH"),
+        help="a region, in degrees",
+    )
+    add(
+        "--units",
+        type=_unit,
+        action="append",
+        default=[],
+        metavar="NAME=UNIT",
+        help="a variable's unit, where the file's is missing or wrong",
+    )
+
+
+def _require_book_tools() -> None:
+    if missing := [name for name in BOOK_MODULES if importlib.util.find_spec(name) is None]:
+        raise EddybookError(
+            f"{missing[0]} is not installed: this command needs the extra 'book'; install "
+            "eddybook again with [book] after its path, as in pip install '.[book]'"
+        )
+
+
+def _build(args: argparse.Namespace) -> None:
+    """Run the chapters and build the HTML book."""
+    _require_book_tools()
+    from eddybook.book.build import build
+
+    build(args.chapters, args.profile, args.seed, args.out, args.jobs, args.record)
+
+
+def _check(args: argparse.Namespace) -> int:
+    """Compare a quick build's figures with their baselines."""
+    _require_book_tools()
+    from eddybook.book import regression
+
+    if args.update:
+        regression.update(args.chapters, args.out)
+        return 0
+    return 0 if regression.check(args.chapters, args.out) else 1
+
+
+def _interpolate(args: argparse.Namespace) -> None:
+    """Fill the gaps between SSH maps by conserving potential vorticity."""
+    if args.validate == (args.output is not None):
+        raise InputError("give either -o OUT.nc, to fill the gaps, or --validate")
+    from eddybook.io import files, maps, quantities, writer
+    from eddybook.methods import interpolation
+
+    if args.validate:
+        scores = interpolation.validate_interpolation(
+            files.open_files(args.files),
+            rossby_radius=args.rossby_radius,
+            var=args.var,
+            box=args.box,
+            units=dict(args.units),
+            jobs=args.jobs,
+        )
+        print(interpolation.validation_report(scores))
+        return
+    writer.check_output(args.output, args.files)
+    ssh = maps.Maps(
+        files.open_files(args.files), quantities.SSH, args.var, args.box, dict(args.units)
+    )
+    blocks = interpolation.interpolated_blocks(
+        ssh, args.step, args.method, args.rossby_radius, args.jobs
+    )
+    writer.write_netcdf((block.to_dataset() for block in blocks), args.output, args.history)

@@ -1,0 +1,155 @@
+"""Finding a field's axes, whatever their names, and putting them in order."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import cf_xarray  # noqa: F401  (registers the .cf accessor)
+import numpy as np
+import xarray as xr
+
+from eddybook.errors import InputError
+from eddybook.io.times import is_time
+
+_NAMES = {
+    "latitude": (
+        "latitude",
+        "lat",
+        "lats",
+        "nav_lat",
+        "lat_rho",
+        "geolat",
+        "yt_ocean",
+        "tlat",
+        "coadsy",
+    ),
+    "longitude": (
+        "longitude",
+        "lon",
+        "long",
+        "lons",
+        "nav_lon",
+        "lon_rho",
+        "geolon",
+        "xt_ocean",
+        "tlong",
+        "coadsx",
+    ),
+}
+_TOLERANCE = 1e-3  # degrees; float32 coordinates are good to about 3e-5
+
+
+def with_coordinates(dataset: xr.Dataset, name: str) -> xr.DataArray:
+    """A variable, with any positions and dates that the file holds as plain variables."""
+    dims = set(dataset[name].dims)
+    plain = [
+        key
+        for key, other in dataset.data_vars.items()
+        if key != name
+        and set(other.dims) <= dims
+        and other.ndim <= 2
+        and (
+            any(_is_position(other, axis) for axis in _NAMES) or (other.ndim < 2 and is_time(other))
+        )
+    ]
+    return dataset.set_coords(plain)[name]
+
+
+def _is_position(variable: xr.DataArray, axis: str) -> bool:
+    units = str(variable.attrs.get("units", "")).lower().replace("degrees", "degree")
+    compass = "north" if axis == "latitude" else "east"
+    return (
+        str(variable.name).lower() in _NAMES[axis]
+        or variable.attrs.get("standard_name") == axis
+        or units.replace("_", "").replace(" ", "") in (f"degree{compass}", f"degree{compass[0]}")
+    )
+
+
+def find_position(field: xr.DataArray, axis: str) -> tuple[Hashable, Hashable, np.ndarray]:
+    """The coordinate's name, its dimension and its values, for 'latitude' or 'longitude'."""
+    names = [
+        name for name, coord in field.coords.items() if coord.ndim and _is_position(coord, axis)
+    ]
+    if not names:  # a bare CF axis will do, unless it is in metres
+        bare = field.cf.axes.get("Y" if axis == "latitude" else "X", [])
+        names = [name for name in bare if "degree" in field[name].attrs.get("units", "")]
+    if not names:
+        raise InputError(
+            f"{field.name!r} has no {axis} axis (it has {', '.join(map(str, field.dims))}); name "
+            f"the coordinate {axis!r}, or give it CF units"
+        )
+    coord = min((field[name] for name in names), key=lambda coord: coord.ndim)
+    values = coord.values.astype(float)
+    if not np.isfinite(values).all() or (axis == "latitude" and np.abs(values).max() > 90.001):
+        raise InputError(f"the {axis} {coord.name!r} has missing or impossible values")
+    if coord.ndim == 1:
+        return coord.name, coord.dims[0], values
+    if coord.ndim == 2:
+        for along in (0, 1):
+            if np.ptp(values, axis=1 - along).max() < _TOLERANCE:
+                return coord.name, coord.dims[along], values.take(0, axis=1 - along)
+    raise InputError(
+        f"{field.name!r} is on a curvilinear grid ({coord.name!r} varies along both axes); "
+        "regrid it to longitude and latitude first"
+    )
+
+
+def find_time(field: xr.DataArray) -> Hashable | None:
+    """The name of the coordinate that holds the field's dates, if there is one."""
+    names = [name for name, coord in field.coords.items() if coord.ndim <= 1 and is_time(coord)]
+    # An axis goes before a scalar such as a forecast's reference time.
+    ranked = sorted(
+        names, key=lambda n: (n not in field.dims, -field[n].ndim, str(n).lower() != "time")
+    )
+    return ranked[0] if ranked else None
+
+
+@dataclass(frozen=True)
+class Ordering:
+    """One axis of a file, cut to a box and sorted."""
+
+    values: np.ndarray  # increasing; longitudes run on across any seam
+    take: np.ndarray  # the file's index of each of `values`
+    keep: np.ndarray  # the file's indices inside the box, in the file's order
+    back: np.ndarray  # the index into `values` of each of `keep`
+
+
+def order_latitudes(latitude: np.ndarray, box: Sequence[float] | None) -> Ordering:
+    """South to north."""
+    south, north = (-91, 91) if box is None else box[2:]
+    keep = np.flatnonzero((latitude >= south - 1e-4) & (latitude <= north + 1e-4))
+    values, first, back = np.unique(latitude[keep], return_index=True, return_inverse=True)
+    if len(values) < len(keep):
+        raise InputError("the latitude axis repeats a value")
+    return Ordering(values, keep[first], keep, back)
+
+
+def order_longitudes(longitude: np.ndarray, box: Sequence[float] | None) -> Ordering:
+    """West to east, without a repeated wrap column."""
+    keep = np.arange(len(longitude))
+    if box is not None and box[1] - box[0] < 360:
+        keep = keep[(longitude - box[0] + 1e-4) % 360 <= (box[1] - box[0]) % 360 + 2e-4]
+    if not keep.size:
+        return Ordering(longitude[keep], keep, keep, keep)
+    # The western end is the one after the widest hole in the circle, if one stands out.
+    circle = np.sort(longitude[keep] % 360)
+    holes = np.diff(circle, append=circle[0] + 360)
+    west = longitude[keep].min()
+    if holes.max() > 1.5 * np.median(holes):
+        start = circle[(holes.argmax() + 1) % len(circle)]
+        west = longitude[keep][np.abs(longitude[keep] % 360 - start).argmin()]
+    east_of = (longitude[keep] - west + _TOLERANCE) % 360 - _TOLERANCE
+    order = np.argsort(np.round(east_of, 4), kind="stable")
+    is_new = np.diff(east_of[order], prepend=-1) > _TOLERANCE
+    back = np.empty_like(keep)
+    back[order] = np.cumsum(is_new) - 1
+    return Ordering(west + east_of[order][is_new], keep[order][is_new], keep, back)
+
+
+def check_box(box: Sequence[float] | None) -> None:
+    """Refuse a box that is not west, east, south, north."""
+    if box is None:
+        return
+    if len(box) != 4 or not np.isfinite(box).all() or not -90 <= box[2] < box[3] <= 90:
+        raise InputError(
+            f"the box must be WEST EAST SOUTH NORTH, with SOUTH below NORTH; got {list(box)}"
+        )

@@ -1,0 +1,122 @@
+"""The physical quantities that the commands read: their names, units and plausible sizes."""
+
+import logging
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from eddybook.errors import InputError
+
+log = logging.getLogger("eddybook")
+HUGE = 1e10  # beyond any quantity here, in any unit: an undeclared fill value
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One unit of a quantity: value × scale + offset is in the library's own."""
+
+    spellings: tuple[str, ...]
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What to look for in a file."""
+
+    description: str
+    option: str  # the option that names the variable
+    names: tuple[str, ...]  # lower case, the most fitting first
+    standard_names: tuple[str, ...]
+    units: tuple[Unit, ...]  # the library's own first
+    valid: tuple[float, float]  # no real value lies outside
+    spread: tuple[float, float]  # plausible standard deviations, for inferring missing units
+
+
+SSH = Quantity(
+    description="sea surface height",
+    option="--var",
+    names=(
+        "adt",
+        "ssh",
+        "zos",
+        "sossheig",
+        "surf_el",
+        "sea_surface_height",
+        "sla",
+        "ssha",
+        "eta",
+        "zeta",
+    ),
+    standard_names=(
+        "sea_surface_height_above_geoid",
+        "sea_surface_height",
+        "sea_surface_elevation",
+        "sea_surface_height_above_sea_level",
+        "sea_surface_height_above_mean_sea_level",
+    ),
+    units=(
+        Unit(("m", "meter", "meters", "metre", "metres")),
+        Unit(("cm", "centimeter", "centimeters", "centimetre", "centimetres"), 1e-2),
+        Unit(("mm", "millimeter", "millimeters", "millimetre", "millimetres"), 1e-3),
+    ),
+    valid=(-9.0, 9.0),
+    spread=(0.01, 1.5),
+)
+
+
+def candidates(dataset: xr.Dataset, quantity: Quantity) -> list[str]:
+    """The variables that could be the quantity, the most fitting first."""
+    by_name = {str(name).lower(): str(name) for name in dataset.data_vars}
+    found = [by_name[name] for name in quantity.names if name in by_name]
+    for standard_name in quantity.standard_names:
+        matches = dataset.filter_by_attrs(standard_name=standard_name).data_vars
+        found += [str(name) for name in matches if name not in found]
+    return found
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\s_^*.()]", "", text.lower())
+
+
+def find_unit(name: str, stated: str | None, sample: np.ndarray, quantity: Quantity) -> Unit:
+    """The unit that `stated` spells or, with none stated, the only one that fits `sample`."""
+    choices = ", ".join(unit.spellings[0] for unit in quantity.units)
+    advice = f"give --units {name}=UNIT, with one of {choices}"
+    if stated and stated.strip():
+        for unit in quantity.units:
+            if _plain(stated) in map(_plain, unit.spellings):
+                return unit
+        raise InputError(f"{name!r} is in {stated!r}, no unit of {quantity.description}; {advice}")
+    values = sample[np.abs(sample) < HUGE]
+    values = values[~np.isin(values, (-999, -9999, 9999, -32767, -32768))]
+    fitting = [unit for unit in quantity.units if values.size and _fits(values, unit, quantity)]
+    if len(fitting) != 1:
+        raise InputError(f"{name!r} has no units, and its values do not settle them; {advice}")
+    log.warning("%r has no units; its values fit only %s", name, fitting[0].spellings[0])
+    return fitting[0]
+
+
+def _fits(values: np.ndarray, unit: Unit, quantity: Quantity) -> bool:
+    values = values * unit.scale + unit.offset
+    low, high = quantity.valid
+    inside = low <= values.min() and values.max() <= high
+    return inside and quantity.spread[0] <= values.std() <= quantity.spread[1]
+
+
+def convert(name: str, raw: np.ndarray, unit: Unit, quantity: Quantity) -> np.ndarray:
+    """Values in the library's unit, with NaN for fill values, declared or not."""
+    values = np.where(np.abs(raw) < HUGE, raw, np.nan).astype(float) * unit.scale + unit.offset
+    outside = (values < quantity.valid[0]) | (values > quantity.valid[1])
+    if outside.any():
+        # One repeated impossible value marks land; a range of them means the wrong unit.
+        if np.ptp(values[outside]) > 0:
+            worst = raw[outside][np.abs(raw[outside]).argmax()]
+            raise InputError(
+                f"{name!r} reaches {worst:.4g} {unit.spellings[0]}, too much for "
+                f"{quantity.description}; if the unit is wrong, give --units {name}=UNIT"
+            )
+        values[outside] = np.nan
+    return values

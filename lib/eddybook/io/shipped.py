@@ -1,0 +1,16 @@
+"""The files that come with the package: data, chapters and docs."""
+
+from pathlib import Path
+
+import xarray as xr
+
+
+def project_root() -> Path:
+    """The folder that holds `data/` and `chapters/`: inside an installed wheel, or the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "_bundle" if (package / "_bundle").is_dir() else package.parents[1]
+
+
+def load_shipped(name: str) -> xr.Dataset:
+    """One of the NetCDF files in `data/`, in memory."""
+    return xr.load_dataset(project_root() / "data" / f"{name}.nc", decode_timedelta=False)

@@ -1,0 +1,93 @@
+"""Time axes in any epoch and calendar."""
+
+import datetime
+import re
+import warnings
+
+import cftime
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from eddybook.errors import InputError
+
+_STANDARD = ("standard", "gregorian", "proleptic_gregorian")
+
+
+def is_time(variable: xr.DataArray) -> bool:
+    """Whether a variable holds dates, decoded or not."""
+    if variable.dtype.kind == "O":
+        return variable.size > 0 and isinstance(variable.values.flat[0], cftime.datetime)
+    return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", "")).lower()
+
+
+def decode(variable: xr.DataArray) -> np.ndarray:
+    """The dates of a time variable: datetime64 where that can hold them, else cftime's."""
+    values = np.atleast_1d(variable.values)
+    if pd.isna(values).any():
+        raise InputError(f"the time axis {variable.name!r} has missing values")
+    if values.dtype.kind == "M":
+        return values.astype("datetime64[ns]")
+    if values.dtype.kind == "O":
+        return values
+    units = str(variable.attrs["units"])
+    calendar = str(variable.attrs.get("calendar", "standard")).lower()
+    year_zero = re.search(r"since\s+0+-", units, re.IGNORECASE) is not None
+    if year_zero and calendar in _STANDARD:
+        calendar = "proleptic_gregorian"  # the only Gregorian calendar that has a year 0
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", cftime.CFWarning)
+            dates = cftime.num2date(values.astype(float), units, calendar)
+    except (ValueError, OverflowError, TypeError) as error:
+        raise InputError(
+            f"cannot read times in {units!r}, calendar {calendar!r}: {error}"
+        ) from error
+    if calendar in _STANDARD and all(1678 < date.year < 2262 for date in dates):
+        exact = pd.to_datetime([date.isoformat() for date in dates], format="ISO8601")
+        return exact.round("s").values.astype("datetime64[ns]")
+    return np.asarray(dates)
+
+
+def seconds_since(dates: np.ndarray, origin: object) -> np.ndarray:
+    """Seconds from `origin` to each date."""
+    try:
+        if dates.dtype.kind == "M":
+            return (dates - origin) / np.timedelta64(1, "s")
+        return np.array([(date - origin).total_seconds() for date in dates])
+    except TypeError as error:
+        raise InputError("the inputs use different calendars") from error
+
+
+def add_seconds(origin: np.datetime64 | cftime.datetime, seconds: np.ndarray) -> np.ndarray:
+    """The dates so many seconds after `origin`, in its calendar."""
+    if isinstance(origin, np.datetime64):
+        return origin + np.rint(seconds * 1e6).astype("timedelta64[us]")
+    return np.array([origin + datetime.timedelta(seconds=float(s)) for s in seconds])
+
+
+def parse_duration(value: str | datetime.timedelta | np.timedelta64, option: str) -> float:
+    """Seconds in a duration such as '1D' or '12h'. A bare number has no unit, and is refused."""
+    advice = f"{option} must be a duration of a second or more, such as 1D, 12h or 30min"
+    if isinstance(value, str):
+        match = re.fullmatch(r"\s*(\d{0,6}\.?\d{1,6})?\s*(w|d|h|min|s)\s*", value, re.IGNORECASE)
+        if match:
+            unit = {"w": 604800, "d": 86400, "h": 3600, "min": 60, "s": 1}[match[2].lower()]
+            value = datetime.timedelta(seconds=unit * float(match[1] or 1))
+        elif not re.search(r"days?|hours?|minutes?", value):
+            raise InputError(f"{advice}, not {value!r}")
+    elif not isinstance(value, datetime.timedelta | np.timedelta64):
+        raise InputError(f"{advice}, not {value!r}")
+    try:
+        seconds = pd.Timedelta(value).total_seconds()
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{advice}, not {value!r}") from error
+    if not seconds >= 1:
+        raise InputError(f"{advice}, not {value}")
+    return seconds
+
+
+def label(date: object) -> str:
+    """A date as ISO text, without a time of day at midnight."""
+    text = pd.Timestamp(date).isoformat() if isinstance(date, np.datetime64) else str(date)
+    return text.replace(" ", "T").removesuffix("T00:00:00")

@@ -1,0 +1,101 @@
+"""The writer: output appears whole or not at all, and never in place of an input."""
+
+import contextlib
+import itertools
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import cftime
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from eddybook import __version__
+from eddybook.errors import EddybookError, InputError
+from eddybook.io import times
+
+
+def check_output(path: Path, inputs: Iterable[str | Path]) -> None:
+    """Refuse, before any work is done, an output that cannot or must not be written."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"the output {path} is a folder or a device; give a file name")
+    if not path.parent.is_dir():
+        raise InputError(f"the output's folder {path.parent} does not exist")
+    for source in map(Path, inputs):
+        same = path.exists() and source.exists() and path.samefile(source)
+        if same or source.resolve() in path.resolve().parents:
+            raise InputError(f"the output {path} would overwrite the input {source}")
+
+
+@contextlib.contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A temporary name that becomes `path` only if the block succeeds."""
+    path = path.resolve()  # write through a link, not over it
+    draft = path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.part")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_netcdf(blocks: Iterable[xr.Dataset], path: Path, history: str) -> None:
+    """Write datasets that follow each other in time as one CF file, holding one at a time."""
+    blocks = iter(blocks)
+    first = next(blocks).copy()
+    first.attrs.update(Conventions="CF-1.8", source=f"eddybook {__version__}", history=history)
+    clock = next((str(name) for name in first.coords if times.is_time(first[name])), None)
+    with atomic(path) as draft:
+        if clock is None:
+            with _reporting(path):
+                first.to_netcdf(draft, encoding=_encoding(first))
+            return
+        dim = first[clock].dims[0]
+        storage = _time_storage(first[clock])
+        empty = first.isel({dim: slice(0)})
+        empty = empty.assign_coords({clock: (dim, np.empty(0), first[clock].attrs | storage)})
+        with _reporting(path):
+            empty.to_netcdf(draft, unlimited_dims=[dim], encoding=_encoding(empty))
+        for block in itertools.chain([first], blocks):
+            with _reporting(path), netCDF4.Dataset(draft, "a") as file:
+                span = slice(start := len(file[clock]), start + block.sizes[dim])
+                file[clock][span] = _encode_dates(block[clock].values, storage)
+                for name, variable in block.data_vars.items():
+                    if dim in variable.dims:
+                        index = tuple(span if d == dim else slice(None) for d in variable.dims)
+                        file[str(name)][index] = variable.values
+
+
+@contextlib.contextmanager
+def _reporting(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise EddybookError(
+            f"could not write {path} ({cause}); is the disk full or read-only?"
+        ) from error
+
+
+def _encoding(dataset: xr.Dataset) -> dict:
+    packed = {
+        name: {"zlib": True, "complevel": 1} for name, v in dataset.data_vars.items() if v.ndim > 1
+    }
+    return packed | {name: {"_FillValue": None} for name in dataset.coords}
+
+
+def _time_storage(clock: xr.DataArray) -> dict[str, str]:
+    first = clock.values[0]
+    calendar = first.calendar if isinstance(first, cftime.datetime) else "standard"
+    calendar = clock.encoding.get("calendar", calendar) if calendar == "standard" else calendar
+    return {
+        "units": clock.encoding.get("units", "days since 1950-01-01"),
+        "calendar": calendar.lower(),
+    }
+
+
+def _encode_dates(dates: np.ndarray, storage: dict[str, str]) -> np.ndarray:
+    if dates.dtype.kind == "M":
+        dates = dates.astype("datetime64[us]").astype(object)
+    return np.asarray(cftime.date2num(list(dates), storage["units"], storage["calendar"]), float)

@@ -1,0 +1,239 @@
+"""Filling the gaps between SSH maps on the sphere."""
+
+import datetime
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+from scipy import ndimage
+
+from eddybook.errors import InputError
+from eddybook.estimation.gap_filling import Gap, dynamic_estimate, linear_estimate
+from eddybook.io import times
+from eddybook.io.maps import Maps, Source
+from eddybook.io.quantities import SSH
+from eddybook.io.shipped import load_shipped
+from eddybook.models.propagator import Mesh, Propagator
+from eddybook.parallel import parallel_map
+
+log = logging.getLogger("eddybook")
+
+EQUATORIAL_BAND = (5.0, 10.0)  # degrees: linear inside the first, dynamic beyond the second
+POLAR_LIMIT = 85.0  # degrees: beyond it the cells are too narrow to step
+MOST_VALUES_IN_A_GAP = 4e8  # each takes about 40 bytes while its gap is filled
+
+Duration = str | datetime.timedelta | np.timedelta64
+
+
+def interpolate(
+    ssh: Source,
+    step: Duration = "1D",
+    *,
+    method: Literal["dynamic", "linear"] = "dynamic",
+    rossby_radius: float | None = None,
+    var: str | None = None,
+    box: Sequence[float] | None = None,
+    units: Mapping[str, str] | None = None,
+    jobs: int | None = None,
+) -> xr.DataArray:
+    """SSH every `step` from the first map to the last, by dynamic interpolation.
+
+    Each map is carried forward and backward by conserving potential vorticity (Ubelmann et al.
+    2015), and the two runs are weighted by time. At a map's own time the result is that map.
+
+    Args:
+        ssh: Longitude-latitude maps: a DataArray, a Dataset or a list of Datasets.
+        step: The spacing of the result, such as "1D" or "12h".
+        method: "dynamic", or "linear" for a straight line in time.
+        rossby_radius: In km. By default it varies with position, from a climatology.
+        var: The variable's name, if it is not a usual one.
+        box: West, east, south and north limits, in degrees.
+        units: Units by variable name, such as {"adt": "cm"}, to override the input's.
+        jobs: Gaps to fill at once; by default one for each core.
+
+    Returns:
+        The input's variable, with its name, units, axes and land, at the new times.
+    """
+    maps = Maps(ssh, SSH, var, box, units)
+    blocks = list(interpolated_blocks(maps, step, method, rossby_radius, jobs))
+    along = next(coord.dims[0] for coord in blocks[0].coords.values() if times.is_time(coord))
+    return xr.concat(blocks, along, coords="minimal", compat="override", join="override")
+
+
+def interpolated_blocks(
+    maps: Maps, step: Duration, method: str, rossby_radius: float | None, jobs: int | None
+) -> Iterator[xr.DataArray]:
+    """The result of `interpolate` a gap at a time, so that a long series need not fit in memory."""
+    seconds = times.parse_duration(step, "step")
+    if method not in ("dynamic", "linear"):
+        raise InputError(f"method must be 'dynamic' or 'linear', not {method!r}")
+    _require_maps(maps, 2, "interpolation")
+    most = np.diff(maps.seconds).max() / seconds
+    if most * maps.latitude.size * maps.longitude.size > MOST_VALUES_IN_A_GAP:
+        raise InputError(
+            f"a step of {step} puts {most:.0f} maps in one gap, too many to hold; "
+            "use a longer step or a box"
+        )
+    filler = _Filler.for_maps(maps, rossby_radius) if method == "dynamic" else None
+    notes = {"interpolation_method": method} | (filler.notes if filler else {})
+
+    wanted = seconds * np.arange(int((maps.seconds[-1] + 1e-3) // seconds) + 1)
+    if maps.seconds[-1] - wanted[-1] > 1e-3:
+        log.warning("the result stops short of the last map, which does not fall on a step")
+    # The wanted times from starts[n] to inner[n] are map n's own; the rest, to the next, its gap.
+    starts = np.searchsorted(wanted, maps.seconds - 1e-3)
+    inner = np.searchsorted(wanted, maps.seconds + 1e-3)
+    ends = np.r_[starts[1:], len(wanted)]
+    gaps = (
+        _gap(maps, n, n + 1, wanted[inner[n] : ends[n]])
+        for n in np.flatnonzero(inner < ends).tolist()
+    )
+    filled = parallel_map(filler or linear_estimate, gaps, jobs)
+    for n in np.flatnonzero(starts < ends).tolist():
+        parts = [maps.read_unconverted(n)[None]] if starts[n] < inner[n] else []
+        if inner[n] < ends[n]:
+            parts.append(maps.unconvert(next(filled)))
+        dates = times.add_seconds(maps.dates[0], wanted[starts[n] : ends[n]])
+        yield maps.restore(np.concatenate(parts), dates).assign_attrs(notes)
+
+
+def validate_interpolation(
+    ssh: Source,
+    *,
+    rossby_radius: float | None = None,
+    var: str | None = None,
+    box: Sequence[float] | None = None,
+    units: Mapping[str, str] | None = None,
+    jobs: int | None = None,
+) -> xr.Dataset:
+    """Leave out each map but the first and last, and estimate it from its two neighbours.
+
+    The arguments are those of `interpolate`.
+
+    Returns:
+        `dynamic_error` and `linear_error`, the area-weighted rms errors in metres, and `gap`, the
+        days between the neighbours, for each map left out.
+    """
+    maps = Maps(ssh, SSH, var, box, units)
+    _require_maps(maps, 3, "validation")
+    filler = _Filler.for_maps(maps, rossby_radius)
+    cases = (
+        (_gap(maps, n - 1, n + 1, maps.seconds[n : n + 1]), maps.read(n))
+        for n in range(1, len(maps) - 1)
+    )
+    dynamic, linear = np.transpose(list(parallel_map(filler.errors, cases, jobs)))
+    if np.isnan(linear).all():
+        raise InputError("no sea point is present in three successive maps")
+    variables = {
+        "dynamic_error": ("time", dynamic, {"units": "m"}),
+        "linear_error": ("time", linear, {"units": "m"}),
+        "gap": ("time", (maps.seconds[2:] - maps.seconds[:-2]) / 86400, {"units": "days"}),
+    }
+    return xr.Dataset(variables, {"time": maps.dates[1:-1]}, filler.notes)
+
+
+def validation_report(scores: xr.Dataset) -> str:
+    """The result of `validate_interpolation` as a table, with a verdict."""
+    lines = [f"{'map left out':<20}{'gap (days)':>11}{'dynamic (cm)':>14}{'linear (cm)':>13}"]
+    gap, dynamic, linear = (
+        scores[name].values for name in ("gap", "dynamic_error", "linear_error")
+    )
+    for date, days, ours, plain in zip(scores["time"].values, gap, dynamic, linear, strict=True):
+        lines.append(f"{times.label(date):<20}{days:>11.4g}{100 * ours:>14.3f}{100 * plain:>13.3f}")
+    ours, plain = np.sqrt(np.nanmean(dynamic**2)), np.sqrt(np.nanmean(linear**2))
+    lines.append(f"{'rms error of all':<31}{100 * ours:>14.3f}{100 * plain:>13.3f}")
+    if plain > 0:
+        ratio = (ours / plain) ** 2
+        verdict = (
+            "dynamic interpolation helps"
+            if ratio < 0.98
+            else "linear interpolation is as good or better"
+        )
+        lines.append(f"dynamic / linear error variance: {ratio:.2f}; {verdict} on these maps")
+    return "\n".join(lines)
+
+
+def climatological_radius(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
+    """The first baroclinic Rossby radius in metres on a grid, from the shipped atlas."""
+    atlas = load_shipped("rossby_radius")["rossby_radius"]
+    rows = np.clip(latitude - atlas["latitude"].values[0], 0, atlas.sizes["latitude"] - 1)
+    columns = (longitude - atlas["longitude"].values[0]) % 360
+    points = np.meshgrid(rows, columns, indexing="ij")  # the atlas has steps of one degree
+    return 1e3 * ndimage.map_coordinates(
+        atlas.values.astype(float), points, order=1, mode="grid-wrap"
+    )
+
+
+@dataclass(frozen=True)
+class _Filler:
+    """Dynamic interpolation of one gap, fading to linear towards the equator."""
+
+    propagator: Propagator
+    dynamic_share: np.ndarray  # for each row
+    notes: dict[str, Any]
+
+    @classmethod
+    def for_maps(cls, maps: Maps, rossby_radius: float | None) -> "_Filler":
+        mesh = Mesh.sphere(maps.latitude, maps.longitude_step, maps.periodic)
+        inner, outer = EQUATORIAL_BAND
+        ramp = np.clip((np.abs(maps.latitude) - inner) / (outer - inner), 0, 1)
+        rows = (ramp > 0) & (np.abs(maps.latitude) <= POLAR_LIMIT)
+        notes: dict[str, Any] = {}
+        radius: float | np.ndarray
+        if rossby_radius is None:
+            radius = climatological_radius(maps.latitude, maps.longitude)
+            sea = np.isfinite(maps.read(0))
+            low, rossby_radius, high = (
+                np.percentile(radius[sea] if sea.any() else radius, [5, 50, 95]) / 1e3
+            )
+            log.info(
+                "Rossby radius %.0f km (the median; mostly %.0f to %.0f km), from climatology; "
+                "--rossby-radius sets one",
+                rossby_radius,
+                low,
+                high,
+            )
+        elif 0.1 <= rossby_radius <= 5000:
+            radius = 1e3 * rossby_radius
+        else:
+            raise InputError(f"the Rossby radius is in km, from 0.1 to 5000; got {rossby_radius:g}")
+        notes["rossby_radius_km"] = float(rossby_radius)
+        if ramp.min() < 1:
+            notes["equator"] = (
+                f"geostrophy fails near the equator: the result is linear within {inner:g} degrees "
+                f"of it, and blends to dynamic by {outer:g}"
+            )
+            log.warning(notes["equator"])
+        return cls(Propagator(mesh, radius, rows), np.sin(0.5 * np.pi * ramp) ** 2, notes)
+
+    def __call__(self, gap: Gap) -> np.ndarray:
+        linear = linear_estimate(gap)
+        return linear + self.dynamic_share[:, None] * (
+            dynamic_estimate(gap, self.propagator) - linear
+        )
+
+    def errors(self, case: tuple[Gap, np.ndarray]) -> list[float]:
+        """The rms errors of the dynamic and the linear estimate of a known map."""
+        gap, truth = case
+        mesh = self.propagator.mesh
+        misses = [estimate(gap)[0] - truth for estimate in (self, linear_estimate)]
+        area = (mesh.dx * np.gradient(mesh.y))[:, None] * np.isfinite(misses[1])
+        if not area.any():
+            return [np.nan, np.nan]
+        return [float(np.sqrt(np.nansum(area * miss**2) / area.sum())) for miss in misses]
+
+
+def _gap(maps: Maps, first: int, last: int, seconds: np.ndarray) -> Gap:
+    start = maps.seconds[first]
+    return Gap(maps.read(first), maps.read(last), maps.seconds[last] - start, seconds - start)
+
+
+def _require_maps(maps: Maps, least: int, purpose: str) -> None:
+    if len(maps) < least:
+        raise InputError(
+            f"{purpose} needs at least {least} maps at different times; "
+            f"{maps.name!r} has {len(maps)}"
+        )

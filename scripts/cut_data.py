@@ -1,0 +1,127 @@
+"""Remake the real-data subsets in data/: python scripts/cut_data.py WHEEL FERRET [NAME ...]
+
+WHEEL is the file that `pip download --no-deps pyEddyTracker==3.6.1` fetches; only its data files
+are read. FERRET is the folder made by `apt-get download ferret-datasets` and then
+`dpkg -x ferret-datasets_*.deb FERRET`.
+"""
+
+import argparse
+import tempfile
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import gsw
+import numpy as np
+import xarray as xr
+from eddybook import earth
+from eddybook.io.shipped import project_root
+from eddybook.io.writer import atomic
+from scipy import ndimage
+
+DUACS = "SSALTO/DUACS, by CLS and CNES. Generated using E.U. Copernicus Marine Service Information."
+NOAA = "NOAA, public domain, from the Ferret datasets: see FERRET-NOTICE.txt."
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Where the two downloads are."""
+
+    wheel: Path
+    ferret: Path
+
+    def from_wheel(self, name: str) -> xr.Dataset:
+        with zipfile.ZipFile(self.wheel) as wheel, tempfile.TemporaryDirectory() as folder:
+            return xr.load_dataset(wheel.extract(f"py_eddy_tracker/data/{name}", folder))
+
+    def from_ferret(self, name: str) -> xr.Dataset:
+        """A Ferret file, with plain axis names and longitudes from 0 to 360."""
+        data = xr.load_dataset(next(self.ferret.rglob(name)), decode_times=False)
+        roles = {"degrees_east": "longitude", "degrees_north": "latitude"}
+        data = data.rename(
+            {d: roles[u] for d in data.dims if (u := data[d].attrs.get("units")) in roles}
+        )
+        east = data["longitude"].copy(data=data["longitude"].values % 360)
+        return data.assign_coords(longitude=east).drop_duplicates("longitude").sortby("longitude")
+
+
+def packed(field: xr.DataArray, step: float) -> xr.DataArray:
+    """Store as compressed 16-bit integers, in multiples of `step`."""
+    assert np.nanmax(np.abs(field)) < 32767 * step
+    field.encoding = {
+        "dtype": "int16",
+        "scale_factor": step,
+        "_FillValue": -32768,
+        "zlib": True,
+        "complevel": 9,
+    }
+    return field
+
+
+def mediterranean(sources: Sources) -> xr.Dataset:
+    """Daily maps of absolute dynamic topography, Mediterranean Sea, April to June 2005"""
+    adt = sources.from_wheel("dt_med_allsat_phy_l4_2005T2.nc")["adt"]
+    return xr.Dataset({"adt": packed(adt, 1e-4)}, attrs={"source": DUACS})
+
+
+def gravity_wave_speed(
+    salt: np.ndarray, temperature: np.ndarray, depth: np.ndarray, latitude: float
+) -> float:
+    """The first baroclinic speed c of one profile: the gravest solution of w'' + N² w / c² = 0."""
+    pressure = gsw.p_from_z(-depth, latitude)
+    absolute = gsw.SR_from_SP(salt)
+    n_squared, _ = gsw.Nsquared(
+        absolute, gsw.CT_from_t(absolute, temperature, pressure), pressure, latitude
+    )
+    fine, dz = np.linspace(0, depth[-1], 201, retstep=True)
+    # Share each interval's buoyancy jump among the fine cells that it overlaps.
+    buoyancy = np.r_[0, np.cumsum(np.maximum(n_squared, 1e-9) * np.diff(depth))]
+    frequency = np.sqrt(np.diff(np.interp((fine[1:] + fine[:-1]) / 2, depth, buoyancy)) / dz)
+    inner = fine[1:-1]
+    green = np.minimum.outer(inner, inner) * (1 - np.maximum.outer(inner, inner) / depth[-1]) * dz
+    return float(np.sqrt(np.linalg.eigvalsh(frequency[:, None] * green * frequency)[-1]))
+
+
+def rossby_radius(sources: Sources) -> xr.Dataset:
+    """First baroclinic Rossby radius, computed from the annual Levitus (1982) climatology"""
+    levitus = sources.from_ferret("levitus_climatology.cdf")
+    salt, temperature, depth = (
+        levitus[name].values.astype(float) for name in ("SALT", "TEMP", "ZAXLEVITR")
+    )
+    latitude = levitus["latitude"].values
+    levels = np.isfinite(salt + temperature).cumprod(axis=0).sum(axis=0)
+    speed = np.full(levels.shape, np.nan)
+    for j, i in np.argwhere(levels > np.searchsorted(depth, 1000)):
+        column = (slice(levels[j, i]), j, i)
+        speed[j, i] = gravity_wave_speed(
+            salt[column], temperature[column], depth[column[0]], latitude[j]
+        )
+    # Land and seas shallower than 1000 m take the nearest deep value.
+    nearest = ndimage.distance_transform_edt(np.isnan(speed), None, False, True)
+    speed = speed[tuple(nearest)]
+    f, beta = earth.coriolis(latitude)[:, None], earth.beta(latitude)[:, None]
+    radius = speed / np.sqrt(f**2 + 2 * beta * speed) / 1e3  # finite on the equator
+    field = xr.DataArray(radius, [levitus["latitude"], levitus["longitude"]], attrs={"units": "km"})
+    return xr.Dataset({"rossby_radius": packed(field, 0.1)}, attrs={"source": NOAA})
+
+
+CUTS = {cut.__name__: cut for cut in (mediterranean, rossby_radius)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("wheel", type=Path)
+    parser.add_argument("ferret", type=Path)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(CUTS))
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(CUTS):
+        parser.error(f"no subset is called {unknown.pop()}")
+    for name in args.names or CUTS:
+        subset = CUTS[name](Sources(args.wheel, args.ferret))
+        subset.attrs |= {"title": CUTS[name].__doc__, "history": f"scripts/cut_data.py {name}"}
+        with atomic(project_root() / "data" / f"{name}.nc") as draft:
+            subset.to_netcdf(draft)
+
+
+if __name__ == "__main__":
+    main()

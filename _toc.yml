@@ -1,0 +1,15 @@
+format: jb-book
+root: chapters/introduction
+parts:
+  - caption: Studies
+    chapters:
+      - file: chapters/dynamic_interpolation
+  - caption: Appendix
+    chapters:
+      - file: docs/your-data
+      - file: docs/building
+      - file: docs/qg-model
+      - file: docs/api
+      - file: docs/data
+      - file: docs/adding-a-chapter
+      - file: chapters/references

@@ -1,0 +1,1 @@
+"""Running the chapters: cache, claims, figures and the HTML build."""

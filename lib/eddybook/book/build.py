@@ -1,0 +1,82 @@
+"""`eddybook build`: run the chapters, then make the HTML book."""
+
+import logging
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+
+from eddybook.book import claims, notebooks
+from eddybook.errors import EddybookError, InputError
+from eddybook.io.shipped import project_root
+
+log = logging.getLogger("eddybook")
+
+
+def build(
+    chapters: Sequence[str], profile: str, seed: int, out: Path, jobs: int | None, record: bool
+) -> None:
+    """Run the named chapters, or all. Others keep their last run in `out`, if it is current."""
+    selected = notebooks.select(chapters)
+    if record and profile != "paper":
+        raise InputError("--record needs --profile paper")
+    html = out / "html"
+    if html.exists() and not (html / ".buildinfo").exists():
+        raise InputError(
+            f"{html} is not a built book, so it will not be replaced; choose another --out"
+        )
+    for chapter in selected:
+        notebooks.execute(chapter, profile, seed, out, out / "cache", jobs)
+    runs = {name: run for name in notebooks.select() if (run := notebooks.results(name, out))}
+    rows = claims.claim_rows(claims.all_claims(), runs, profile)
+    claims.write_rows(out / "claims.csv", rows, ["id", "value", "verdict", "profile"])
+    if record:
+        claims.record({name: run for name, run in runs.items() if name in selected})
+
+    log.info("making the pages")
+    with tempfile.TemporaryDirectory(prefix="pages-", dir=out) as folder:
+        staged = Path(folder)
+        _stage(staged, {name: notebooks.executed(name, out) for name in runs})
+        _jupyter_book(staged)
+        shutil.rmtree(html, ignore_errors=True)
+        (staged / "_build" / "html").rename(html)
+    log.info("the book is at %s", html / "index.html")
+
+
+def _stage(folder: Path, executed: dict[str, Path]) -> None:
+    """Copy the book's sources, with each chapter's executed notebook in place of its script."""
+    root = project_root()
+    ignore = shutil.ignore_patterns("*.ipynb", ".*", "__pycache__", "_build")
+    for name in ("chapters", "docs"):
+        shutil.copytree(root / name, folder / name, ignore=ignore, copy_function=shutil.copyfile)
+    shutil.copyfile(root / "_toc.yml", folder / "_toc.yml")
+    config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
+    config["execute"]["execute_notebooks"] = "off"
+    (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    for chapter in notebooks.select():
+        script = folder / "chapters" / f"{chapter}.py"
+        if chapter in executed:
+            shutil.copyfile(executed[chapter], script.with_suffix(".ipynb"))
+        else:
+            title = re.findall(r"^# (# .*)", script.read_text(encoding="utf-8"), re.MULTILINE)[0]
+            page = (
+                f"{title}\n\nThis build left the chapter out. `eddybook build {chapter}` adds it.\n"
+            )
+            script.with_suffix(".md").write_text(page, encoding="utf-8")
+        script.unlink()
+
+
+def _jupyter_book(folder: Path) -> None:
+    launch = "from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-c", launch, "build", "-W", "--keep-going", "-q", str(folder)]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        text = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr)
+        report = text.replace(f"{folder.resolve()}/", "").splitlines()
+        faults = [line for line in report if re.search("WARNING|ERROR|Error", line)]
+        raise EddybookError("\n".join(["Jupyter Book failed:", *(faults or report[-10:])]))

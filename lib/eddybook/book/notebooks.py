@@ -1,0 +1,146 @@
+"""Finding the chapters, and running one with papermill."""
+
+import json
+import logging
+import os
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import jupytext
+import nbformat
+import papermill
+from nbclient.exceptions import DeadKernelError
+
+from eddybook.book.claims import all_claims
+from eddybook.book.code_hash import numerical_hash
+from eddybook.errors import EddybookError, InputError
+from eddybook.io.shipped import project_root
+
+log = logging.getLogger("eddybook")
+SETTINGS = "EDDYBOOK_BUILD"  # how a build tells a notebook where its output goes
+
+
+def source(chapter: str) -> Path:
+    """The chapter's jupytext notebook."""
+    return project_root() / "chapters" / f"{chapter}.py"
+
+
+def select(names: Sequence[str] = ()) -> list[str]:
+    """The named chapters, or all of them: the notebooks that have claims."""
+    known = [
+        name for name in dict.fromkeys(c.chapter for c in all_claims()) if source(name).exists()
+    ]
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no chapter {name!r}; choose from {', '.join(known)}")
+    return [name for name in known if name in names or not names]
+
+
+def code_hash(chapter: str) -> str:
+    """The hash of the numerical code behind a chapter, as it is now."""
+    cells = jupytext.read(source(chapter)).cells
+    return numerical_hash(cell.source for cell in cells if cell.cell_type == "code")
+
+
+def executed(chapter: str, out: Path) -> Path:
+    """Where a build keeps the executed notebook."""
+    return out / "notebooks" / f"{chapter}.ipynb"
+
+
+def results(chapter: str, out: Path) -> dict[str, Any] | None:
+    """What a finished run of the chapter found; None if there is none from the present code."""
+    path = executed(chapter, out).with_suffix(".json")
+    if not path.exists():
+        return None
+    run = json.loads(path.read_text(encoding="utf-8"))
+    return run if run["code_hash"] == code_hash(chapter) else None
+
+
+def execute(
+    chapter: str, profile: str, seed: int, out: Path, cache: Path, jobs: int | None = None
+) -> None:
+    """Run a chapter from top to bottom, leaving its notebook, figures and results in `out`."""
+    log.info("running %s (%s profile, seed %d)", chapter, profile, seed)
+    start, target = time.monotonic(), executed(chapter, out).resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.with_suffix(".json").unlink(missing_ok=True)
+    figures = (out / "figures" / chapter).resolve()
+    shutil.rmtree(figures, ignore_errors=True)
+    with tempfile.TemporaryDirectory() as folder:
+        draft, values = Path(folder) / "input.ipynb", Path(folder) / "values.json"
+        nbformat.write(jupytext.read(source(chapter)), draft)
+        settings = {
+            "figures": str(figures),
+            "values": str(values),
+            "cache": str(cache.resolve()),
+            "jobs": jobs,
+        }
+        with mock.patch.dict(os.environ, {SETTINGS: json.dumps(settings)}):
+            _run(chapter, draft, target, {"profile": profile, "seed": seed})
+        if not values.exists():
+            raise EddybookError(f"{chapter} never made its Chapter object")
+        run = json.loads(values.read_text(encoding="utf-8"))
+    missing = [c.id for c in all_claims() if c.chapter == chapter and c.id not in run["claims"]]
+    if profile == "paper" and missing:
+        raise EddybookError(f"{chapter} gave no value to {', '.join(missing)} in the paper profile")
+    _tidy(target)
+    target.with_suffix(".json").write_text(json.dumps(run), encoding="utf-8")
+    log.info("  %s took %.0f s", chapter, time.monotonic() - start)
+
+
+def _run(chapter: str, draft: Path, target: Path, parameters: dict[str, Any]) -> None:
+    try:
+        notebook = papermill.execute_notebook(
+            draft,
+            target,
+            parameters,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            autosave_cell_every=0,
+            stderr_file=sys.stderr,
+            extra_arguments=["--IPKernelApp.log_level=ERROR"],
+        )
+    except papermill.PapermillExecutionError as error:
+        first_line = error.source.strip().partition("\n")[0]
+        raise EddybookError(
+            f"chapter {chapter} failed in code cell {error.exec_count} ({first_line}): "
+            f"{error.ename}: {error.evalue}; the traceback is in {target}"
+        ) from error
+    except DeadKernelError as error:
+        raise EddybookError(f"chapter {chapter}: Python died, perhaps out of memory") from error
+    # Papermill swallows Ctrl-C, and returns the notebook half run.
+    if any(cell.metadata.papermill.status != "completed" for cell in notebook.cells):
+        raise KeyboardInterrupt
+
+
+def _tidy(path: Path) -> None:
+    """Drop progress lines and local paths, and fold the injected parameters into their cell."""
+    notebook = nbformat.read(path, 4)
+    notebook.metadata.pop("papermill", None)
+    cells: list[Any] = []
+    for cell in notebook.cells:
+        cell.metadata = {"tags": cell.metadata.get("tags", [])}
+        if "injected-parameters" in cell.metadata["tags"]:
+            for line in cell.source.strip().splitlines()[1:]:
+                name = line.partition(" = ")[0]
+                old = cells[-1].source.splitlines()
+                cells[-1].source = "\n".join(
+                    line + "".join(text.partition("  #")[1:])
+                    if text.startswith(f"{name} = ")
+                    else text
+                    for text in old
+                )
+            continue
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+        cells.append(cell)
+    notebook.cells = cells
+    nbformat.write(nbformat.from_dict(notebook), path)

@@ -1,0 +1,49 @@
+"""Tables and numbers as the pages show them."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+
+from IPython.display import HTML
+
+
+class Markup(str):
+    """Text that is HTML already."""
+
+
+def number(value: float | str | None, error: float | str | None = None) -> str:
+    """Three significant figures, or as many as the sampling error allows."""
+    size, spread = (math.nan if x is None or x == "" else float(x) for x in (value, error))
+    if not math.isfinite(size):
+        return "–"
+    if spread > 0:
+        places = min(max(0, 1 - math.floor(math.log10(2.5 * spread))), 5)
+        return f"{size:.{places}f}\u00a0±\u00a0{spread:.{places}f}".replace("-", "−")
+    return (f"{size:.0f}" if abs(size) >= 100 else f"{size:.3g}").replace("-", "−")
+
+
+def verdict(word: str) -> Markup:
+    """A verdict, styled by its meaning."""
+    return Markup(f'<span class="verdict {word.replace(" ", "-")}">{word}</span>')
+
+
+def with_note(text: str, note: str) -> Markup:
+    """Text with a line of small print under it."""
+    text, note = (part if isinstance(part, Markup) else html.escape(part) for part in (text, note))
+    return Markup(f"{text}<br><small>{note}</small>")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], footnote: str = "") -> HTML:
+    """A table that scrolls sideways on a narrow screen. Floats get three significant figures."""
+
+    def row(cells: Sequence[object], tag: str) -> str:
+        texts = (number(cell) if isinstance(cell, float) else cell for cell in cells)
+        safe = (text if isinstance(text, Markup) else html.escape(str(text)) for text in texts)
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in safe) + "</tr>"
+
+    body = "".join(row(cells, "td") for cells in rows)
+    note = f"<p><small>{html.escape(footnote)}</small></p>" if footnote else ""
+    return HTML(
+        f'<div class="run-table"><table class="table"><thead>{row(header, "th")}</thead>'
+        f"<tbody>{body}</tbody></table>{note}</div>"
+    )

@@ -1,0 +1,89 @@
+import shutil
+
+import numpy as np
+import pytest
+from eddybook.book import code_hash
+from eddybook.book.cache import Cached, fingerprint
+
+NOTEBOOK = """
+import numpy as np
+from eddybook.diagnostics.flow import resample
+from eddybook.setups.ubelmann import OCEAN
+scale, unused = 2.0, 1
+def helper(x):
+    return [scale * value for value in x]
+def costly(x):
+    print("ran")
+    return np.sum(helper(x)) * OCEAN.coriolis
+"""
+
+
+def define(source=NOTEBOOK):
+    namespace = {"__name__": "__main__"}
+    exec(source, namespace)
+    return namespace["costly"]
+
+
+@pytest.fixture
+def edit_library(tmp_path, monkeypatch):
+    copy = shutil.copytree(
+        code_hash.PACKAGE, tmp_path / "lib", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    monkeypatch.setattr(code_hash, "PACKAGE", copy)
+
+    def edit(name, old, new):
+        text = (copy / name).read_text()
+        assert old in text
+        (copy / name).write_text(text.replace(old, new))
+        code_hash._scan.cache_clear()
+
+    return edit
+
+
+def test_a_result_is_computed_once_and_again_if_its_file_is_cut_short(tmp_path, capsys):
+    first = Cached(define(), tmp_path)(np.arange(3))
+    assert Cached(define(), tmp_path)(np.arange(3)) == first
+    assert capsys.readouterr().out.count("ran") == 1
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes()[:10])
+    assert Cached(define(), tmp_path)(np.arange(3)) == first
+    assert capsys.readouterr().out.count("ran") == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "stale"),
+    [
+        ("2.0, 1", "3.0, 1", True),
+        ("scale * value", "scale + value", True),
+        ("np.sum", "np.prod", True),
+        ("2.0, 1", "2.0, 5  # note", False),
+    ],
+)
+def test_key_follows_the_notebook_code_that_matters(old, new, stale):
+    assert (fingerprint(define()) != fingerprint(define(NOTEBOOK.replace(old, new)))) == stale
+
+
+def test_key_follows_arguments_and_seeds():
+    values = [
+        np.zeros(3),
+        np.zeros((3, 1)),
+        np.ones(3),
+        np.random.default_rng(0),
+        np.random.default_rng(1),
+    ]
+    assert len({fingerprint(value) for value in values}) == len(values)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "stale"),
+    [
+        ("kernels/fft.py", "0.75", "0.76", True),
+        ("kernels/fft.py", "Tables for one length", "Lists for one length", False),
+        ("kernels/propagator.py", "COURANT = 1.2", "COURANT = 1.1", False),
+    ],
+)
+def test_key_and_record_follow_the_kernels_in_use(edit_library, name, old, new, stale):
+    key, record = fingerprint(define()), code_hash.numerical_hash([NOTEBOOK])
+    edit_library(name, old, new)
+    assert (fingerprint(define()) != key) == stale
+    assert (code_hash.numerical_hash([NOTEBOOK]) != record) == stale

@@ -1,0 +1,31 @@
+import pytest
+from eddybook.book import claims, notebooks
+from eddybook.book.tables import number
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "value", "verdict"),
+    [
+        ("0.7", "0.95", 0.7, "reproduced"),
+        ("0.7", "0.95", 0.951, "differs"),
+        ("", "0", -3.0, "reproduced"),
+        ("0", "", -3.0, "differs"),
+        ("", "", 5.0, "reported"),
+        ("", "", None, "not run"),
+        ("0", "1", float("nan"), "not run"),
+    ],
+)
+def test_the_band_alone_gives_the_verdict(low, high, value, verdict):
+    assert claims.Claim("", "", "", "", "", "", low, high).verdict(value) == verdict
+
+
+def test_the_record_has_every_claim_of_every_chapter_with_the_right_verdict():
+    record = claims.recorded(claims.CLAIMS_RECORD)
+    for claim in claims.all_claims():
+        if claim.chapter in notebooks.select():
+            assert record[claim.id]["verdict"] == claim.verdict(float(record[claim.id]["value"]))
+
+
+def test_numbers_are_rounded_to_their_errors():
+    shown = [number(-0.12345), number(1234.5), number(0.8143, 0.071), number(None)]
+    assert shown == ["−0.123", "1234", "0.81\u00a0±\u00a00.07", "–"]

@@ -1,0 +1,73 @@
+"""The repository's own consistency."""
+
+import ast
+import re
+import shlex
+import tomllib
+
+import eddybook
+import pytest
+import yaml
+from eddybook.io.shipped import project_root
+
+ROOT = project_root()
+LAYERS = [
+    "kernels",
+    "models",
+    "diagnostics",
+    "estimation",
+    "setups",
+    "io",
+    "methods",
+    "book",
+    "cli",
+]
+
+
+def test_environment_file_matches_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    wanted = [*project["dependencies"], *project["optional-dependencies"]["book"]]
+    wanted += ["python" + project["requires-python"], "pip", "--editable=."]
+    listed = [name.replace("cf_xarray", "cf-xarray") for name in conda + pip["pip"]]
+    assert sorted(listed) == sorted(wanted)
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_imports_run_one_way(layer):
+    banned = [f"eddybook.{above}" for above in LAYERS[LAYERS.index(layer) + 1 :]]
+    banned += ["matplotlib"] * (layer != "book") + ["xarray"] * (layer == "kernels")
+    for path in (ROOT / "lib" / "eddybook" / layer).glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                assert not any((prefix + a.name).startswith(tuple(banned)) for a in node.names), (
+                    path
+                )
+
+
+def test_every_public_name_loads_and_is_documented():
+    page = (ROOT / "docs" / "api.md").read_text()
+    for name in eddybook.__all__:
+        assert getattr(eddybook, name).__doc__
+        assert f":: eddybook.{name}\n" in page
+
+
+def test_shipped_data_stay_small():
+    assert sum(path.stat().st_size for path in (ROOT / "data").iterdir()) < 15e6
+
+
+@pytest.mark.parametrize("page", ["your-data.md", "qg-model.md"])
+def test_examples_in_the_docs_run(page, run, tmp_path):
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    blocks = re.findall(
+        r"```(bash|python)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL
+    )
+    assert blocks
+    namespace = {}
+    for language, code in blocks:
+        if language == "python":
+            exec(code, namespace)
+        else:
+            for line in code.replace("\\\n", "").splitlines():
+                assert run(*shlex.split(line)[1:])[0] == 0, line

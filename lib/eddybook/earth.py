@@ -6,6 +6,7 @@ GRAVITY = 9.81  # m s⁻²
 RADIUS = 6.371e6  # m
 ROTATION = 7.2921e-5  # s⁻¹
 DAY = 86400.0  # s
+EQUATORIAL_BAND = 5.0  # degrees: nearer the equator than this, geostrophy is not used
 
 
 def coriolis(latitude: np.ndarray | float) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Finding a field's axes, whatever their names, and putting them in order."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
@@ -11,29 +12,8 @@ from eddybook.errors import InputError
 from eddybook.io.times import is_time
 
 _NAMES = {
-    "latitude": (
-        "latitude",
-        "lat",
-        "lats",
-        "nav_lat",
-        "lat_rho",
-        "geolat",
-        "yt_ocean",
-        "tlat",
-        "coadsy",
-    ),
-    "longitude": (
-        "longitude",
-        "lon",
-        "long",
-        "lons",
-        "nav_lon",
-        "lon_rho",
-        "geolon",
-        "xt_ocean",
-        "tlong",
-        "coadsx",
-    ),
+    "latitude": re.compile(r"(nav_|geo|t)?lat(itude|s|_rho)?|yt_ocean|coadsy"),
+    "longitude": re.compile(r"(nav_|geo|t)?lon(gitude|g|s|_rho)?|xt_ocean|coadsx"),
 }
 _TOLERANCE = 1e-3  # degrees; float32 coordinates are good to about 3e-5
 
@@ -51,14 +31,22 @@ def with_coordinates(dataset: xr.Dataset, name: str) -> xr.DataArray:
             any(_is_position(other, axis) for axis in _NAMES) or (other.ndim < 2 and is_time(other))
         )
     ]
-    return dataset.set_coords(plain)[name]
+    field = dataset.set_coords(plain)[name]
+    if find_time(field) is None:  # a day's file may date its map without a time dimension
+        dates = [
+            str(key)
+            for key in dataset.variables
+            if dataset[key].size == 1 and is_time(dataset[key])
+        ]
+        field = field.assign_coords({key: dataset[key].variable.squeeze() for key in dates})
+    return field
 
 
 def _is_position(variable: xr.DataArray, axis: str) -> bool:
     units = str(variable.attrs.get("units", "")).lower().replace("degrees", "degree")
     compass = "north" if axis == "latitude" else "east"
     return (
-        str(variable.name).lower() in _NAMES[axis]
+        _NAMES[axis].fullmatch(str(variable.name).lower()) is not None
         or variable.attrs.get("standard_name") == axis
         or units.replace("_", "").replace(" ", "") in (f"degree{compass}", f"degree{compass[0]}")
     )
@@ -78,6 +66,14 @@ def find_position(field: xr.DataArray, axis: str) -> tuple[Hashable, Hashable, n
             f"the coordinate {axis!r}, or give it CF units"
         )
     coord = min((field[name] for name in names), key=lambda coord: coord.ndim)
+    if str(coord.attrs.get("standard_name", "")).startswith("grid_"):
+        raise InputError(
+            f"{field.name!r} is on a rotated-pole grid; regrid it to longitude and latitude first"
+        )
+    if str(coord.attrs.get("units", "")).lower() in ("m", "km", "rad", "radian", "radians"):
+        raise InputError(
+            f"the {axis} {coord.name!r} is in {coord.attrs['units']}; it must be in degrees"
+        )
     values = coord.values.astype(float)
     if not np.isfinite(values).all() or (axis == "latitude" and np.abs(values).max() > 90.001):
         raise InputError(f"the {axis} {coord.name!r} has missing or impossible values")
@@ -96,11 +92,21 @@ def find_position(field: xr.DataArray, axis: str) -> tuple[Hashable, Hashable, n
 def find_time(field: xr.DataArray) -> Hashable | None:
     """The name of the coordinate that holds the field's dates, if there is one."""
     names = [name for name, coord in field.coords.items() if coord.ndim <= 1 and is_time(coord)]
-    # An axis goes before a scalar such as a forecast's reference time.
+    # The time at which a forecast was started comes last, and an axis before a scalar.
     ranked = sorted(
-        names, key=lambda n: (n not in field.dims, -field[n].ndim, str(n).lower() != "time")
+        names,
+        key=lambda n: (
+            _is_reference(field[n]),
+            n not in field.dims,
+            -field[n].ndim,
+            str(n).lower() != "time",
+        ),
     )
     return ranked[0] if ranked else None
+
+
+def _is_reference(clock: xr.DataArray) -> bool:
+    return clock.attrs.get("standard_name") == "forecast_reference_time"
 
 
 @dataclass(frozen=True)
@@ -143,6 +149,14 @@ def order_longitudes(longitude: np.ndarray, box: Sequence[float] | None) -> Orde
     back = np.empty_like(keep)
     back[order] = np.cumsum(is_new) - 1
     return Ordering(west + east_of[order][is_new], keep[order][is_new], keep, back)
+
+
+def western_limit(longitude: np.ndarray) -> float:
+    """Where a file's convention starts its 360 degrees: at 0, at −180, or at its own first cell."""
+    for west in (0.0, -180.0):
+        if west <= longitude.min() and longitude.max() <= west + 360:
+            return west
+    return float(np.floor(longitude.min()))
 
 
 def check_box(box: Sequence[float] | None) -> None:

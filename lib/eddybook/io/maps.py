@@ -1,14 +1,15 @@
 """The reader: a series of longitude-latitude maps, from files as they come."""
 
 import logging
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
 from eddybook.errors import InputError
 from eddybook.io import axes, quantities, times
+from eddybook.io.fills import Fills
+from eddybook.io.piece import Piece
 from eddybook.io.quantities import Quantity
 
 log = logging.getLogger("eddybook")
@@ -29,57 +30,16 @@ _STALE_ATTRS = (
 )
 
 
-class _Piece:
-    """One file's share of a variable."""
-
-    def __init__(self, field: xr.DataArray, box: Sequence[float] | None) -> None:
-        self.y_name, self.y, latitude = axes.find_position(field, "latitude")
-        self.x_name, self.x, longitude = axes.find_position(field, "longitude")
-        if self.x == self.y:
-            raise InputError(f"{field.name!r} is a track or a list of points, not a gridded map")
-        self.rows = axes.order_latitudes(latitude, box)
-        self.columns = axes.order_longitudes(longitude, box)
-        if not (self.rows.values.size and self.columns.values.size):
-            raise InputError(
-                f"the box holds none of {field.name!r}, which spans longitudes {longitude.min():g} "
-                f"to {longitude.max():g} and latitudes {latitude.min():g} to {latitude.max():g}"
-            )
-        self.time_name = axes.find_time(field)
-        self.dates = None if self.time_name is None else times.decode(field[self.time_name])
-        self.t: Hashable | None = None
-        if self.time_name is not None and field[self.time_name].ndim:
-            self.t = field[self.time_name].dims[0]
-        self.spare = [dim for dim in field.dims if dim not in (self.t, self.y, self.x)]
-        for dim in self.spare:
-            if field.sizes[dim] != 1:
-                advice = "give it dates" if "time" in str(dim).lower() else "select one level first"
-                raise InputError(
-                    f"{field.name!r} has an axis {dim!r} of length {field.sizes[dim]}; {advice}"
-                )
-        self.field = field
-
-    def raw(self, index: int) -> np.ndarray:
-        """One map in the file's unit, south to north and west to east."""
-        rows, columns = self.rows.take, self.columns.take
-        window: dict[Any, Any] = dict.fromkeys(self.spare, 0)
-        window[self.y] = slice(rows.min(), rows.max() + 1)
-        window[self.x] = slice(columns.min(), columns.max() + 1)
-        if self.t is not None:
-            window[self.t] = index
-        try:
-            values = self.field.variable.isel(window).load().transpose(self.y, self.x).values
-        except (OSError, RuntimeError) as error:
-            source = self.field.encoding.get("source", self.field.name)
-            raise InputError(f"{source} is damaged ({error})") from error
-        return values[np.ix_(rows - rows.min(), columns - columns.min())]
-
-
 class Maps:
     """Maps of one quantity in order of time, read one at a time.
 
     `read` gives the library's unit, south to north and west to east, with NaN for land.
     `restore` and `label` turn results back into the input's conventions.
     """
+
+    dates: np.ndarray
+    seconds: np.ndarray  # since the first date
+    _entries: list[tuple[Piece, int]]
 
     def __init__(
         self,
@@ -90,8 +50,10 @@ class Maps:
         units: Mapping[str, str] | None = None,
     ) -> None:
         axes.check_box(box)
+        if not isinstance(units, Mapping | None):
+            raise InputError('units must map names to units, such as {"adt": "cm"}')
         self.quantity = quantity
-        pieces = [_Piece(field, box) for field in _select(source, quantity, var)]
+        pieces = [Piece(field, box) for field in _select(source, quantity, var)]
         self._first = first = pieces[0]
         self.name = str(first.field.name)
         self.latitude, self.longitude = first.rows.values, first.columns.values
@@ -100,7 +62,10 @@ class Maps:
                 _same(piece.rows.values, self.latitude)
                 and _same(piece.columns.values, self.longitude)
             ):
-                raise InputError(f"{_origin(first)} and {_origin(piece)} are on different grids")
+                raise InputError(f"{first.origin} and {piece.origin} are on different grids")
+        if first.dates is not None and not first.dates.size:
+            raise InputError(f"{self.name!r} has an empty time axis")
+        self._fills = self._find_fills()
         self._units = self._find_units(pieces, (units or {}).get(self.name))
         self._order_in_time(pieces)
 
@@ -110,6 +75,17 @@ class Maps:
     def read(self, index: int) -> np.ndarray:
         """The map at `dates[index]`."""
         return self._convert(*self._entries[index])
+
+    def drop_empty(self) -> None:
+        """Forget the maps that have no values at all, and say so."""
+        full = np.array([not np.isnan(self.read(n)).all() for n in range(len(self))])
+        if not full.any():
+            raise InputError(f"{self.name!r} is missing everywhere, inside any box")
+        if not full.all():
+            first = times.label(self.dates[~full][0])
+            log.warning("left out %d empty map(s) of %r, from %s", (~full).sum(), self.name, first)
+        self._entries = [entry for entry, keep in zip(self._entries, full, strict=True) if keep]
+        self.dates, self.seconds = self.dates[full], self.seconds[full] - self.seconds[full][0]
 
     def read_unconverted(self, index: int) -> np.ndarray:
         """The same map in the output's unit: bit for bit the input, if that is in the same unit."""
@@ -140,6 +116,10 @@ class Maps:
     def periodic(self) -> bool:
         """Whether the columns go right round the globe."""
         return abs(len(self.longitude) - 360 / self.longitude_step) < 0.5
+
+    def as_in_file(self, longitude: np.ndarray) -> np.ndarray:
+        """Longitudes in the input's convention."""
+        return self._first.western_limit + (longitude - self._first.western_limit) % 360
 
     def restore(self, values: np.ndarray, dates: np.ndarray) -> xr.DataArray:
         """Maps [time, y, x] in the input's unit, dressed as the input was."""
@@ -182,23 +162,32 @@ class Maps:
             )
         return xr.DataArray(values[..., piece.rows.back[:, None], piece.columns.back], coords, dims)
 
-    def _convert(self, piece: _Piece, position: int) -> np.ndarray:
-        return quantities.convert(self.name, piece.raw(position), self._units[piece], self.quantity)
+    def _convert(self, piece: Piece, position: int) -> np.ndarray:
+        raw = self._fills.apply(piece.raw(position))
+        return quantities.convert(self.name, raw, self._units[piece], self.quantity)
+
+    def _find_fills(self) -> Fills:
+        packing = self._first.field.encoding
+        scale, offset = float(packing.get("scale_factor", 1)), float(packing.get("add_offset", 0))
+        fills = Fills.find(self._first.raw(0), scale, offset)
+        for value in fills.values + (0,) * (fills.zero_land is not None):
+            log.warning("%r has patches of exactly %g, which are taken as land", self.name, value)
+        return fills
 
     def _find_units(
-        self, pieces: list[_Piece], override: str | None
-    ) -> dict[_Piece, quantities.Unit]:
+        self, pieces: list[Piece], override: str | None
+    ) -> dict[Piece, quantities.Unit]:
         known: dict[str, quantities.Unit] = {}
         units = {}
         for piece in pieces:
             stated = override or str(piece.field.attrs.get("units", "")).strip()
             if stated not in known:
-                sample = np.empty(0) if stated else piece.raw(0)
+                sample = np.empty(0) if stated else self._fills.apply(piece.raw(0))
                 known[stated] = quantities.find_unit(self.name, stated, sample, self.quantity)
             units[piece] = known[stated]
         return units
 
-    def _order_in_time(self, pieces: list[_Piece]) -> None:
+    def _order_in_time(self, pieces: list[Piece]) -> None:
         if len(pieces) == 1 and pieces[0].dates is None:  # a lone map needs no date
             self._entries = [(pieces[0], 0)]
             self.dates, self.seconds = np.array(["NaT"], "datetime64[ns]"), np.zeros(1)
@@ -207,12 +196,10 @@ class Maps:
         for piece in pieces:
             if piece.dates is None:
                 raise InputError(
-                    f"{_origin(piece)} has no dates, so its map cannot be placed in time"
+                    f"{piece.origin} has no dates, so its map cannot be placed in time"
                 )
             entries += [(piece, n) for n in range(len(piece.dates))]
             dated.append(piece.dates)
-        if not entries:
-            raise InputError(f"{self.name!r} has an empty time axis")
         if len({dates.dtype.kind for dates in dated}) > 1:
             raise InputError("the inputs use different calendars")
         dates = np.concatenate(dated)
@@ -230,6 +217,25 @@ class Maps:
             log.info("dropped %d repeated map(s) of %r", repeats.size, self.name)
         self._entries = [entries[n] for n in first]
         self.dates, self.seconds = dates[first], seconds[first] - seconds.min()
+
+
+def read_ssh(
+    source: Source, var: str | None, box: Sequence[float] | None, units: Mapping[str, str] | None
+) -> Maps:
+    """The SSH maps, for a method that reads nothing else."""
+    maps = Maps(source, quantities.SSH, var, box, units)
+    check_units_used(units, maps)
+    return maps
+
+
+def check_units_used(units: Mapping[str, str] | None, *read: Maps) -> None:
+    """Refuse a unit given for a variable that was not read: it is probably misspelt."""
+    names = [maps.name for maps in read]
+    for name in units or {}:
+        if name not in names:
+            raise InputError(
+                f"a unit is given for {name!r}, but what is read is {', '.join(names)}"
+            )
 
 
 def _select(source: Source, quantity: Quantity, var: str | None) -> list[xr.DataArray]:
@@ -262,10 +268,6 @@ def _select(source: Source, quantity: Quantity, var: str | None) -> list[xr.Data
                 f"can name one of: {', '.join(map(str, dataset.data_vars)) or 'nothing'}"
             )
     return [axes.with_coordinates(dataset, str(var)) for dataset in datasets]
-
-
-def _origin(piece: _Piece) -> str:
-    return str(piece.field.encoding.get("source", piece.field.name))
 
 
 def _same(a: np.ndarray, b: np.ndarray) -> bool:

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from eddybook.errors import InputError
+from eddybook.io.fills import is_sentinel
 
 log = logging.getLogger("eddybook")
-HUGE = 1e10  # beyond any quantity here, in any unit: an undeclared fill value
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,7 @@ def find_unit(name: str, stated: str | None, sample: np.ndarray, quantity: Quant
             if _plain(stated) in map(_plain, unit.spellings):
                 return unit
         raise InputError(f"{name!r} is in {stated!r}, no unit of {quantity.description}; {advice}")
-    values = sample[np.abs(sample) < HUGE]
-    values = values[~np.isin(values, (-999, -9999, 9999, -32767, -32768))]
+    values = sample[np.isfinite(sample) & ~is_sentinel(sample)]
     fitting = [unit for unit in quantity.units if values.size and _fits(values, unit, quantity)]
     if len(fitting) != 1:
         raise InputError(f"{name!r} has no units, and its values do not settle them; {advice}")
@@ -107,13 +106,14 @@ def _fits(values: np.ndarray, unit: Unit, quantity: Quantity) -> bool:
 
 
 def convert(name: str, raw: np.ndarray, unit: Unit, quantity: Quantity) -> np.ndarray:
-    """Values in the library's unit, with NaN for fill values, declared or not."""
-    values = np.where(np.abs(raw) < HUGE, raw, np.nan).astype(float) * unit.scale + unit.offset
+    """Values in the library's unit, with NaN for impossible ones that mark land."""
+    values = raw.astype(float) * unit.scale + unit.offset
     outside = (values < quantity.valid[0]) | (values > quantity.valid[1])
     if outside.any():
-        # One repeated impossible value marks land; a range of them means the wrong unit.
-        if np.ptp(values[outside]) > 0:
-            worst = raw[outside][np.abs(raw[outside]).argmax()]
+        # Sentinels, or one repeated value, mark land; others are spikes or the wrong unit.
+        odd = raw[outside][~is_sentinel(raw[outside])]
+        if odd.size == 1 or (odd.size and np.ptp(odd) > 0):
+            worst = odd[np.abs(odd).argmax()]
             raise InputError(
                 f"{name!r} reaches {worst:.4g} {unit.spellings[0]}, too much for "
                 f"{quantity.description}; if the unit is wrong, give --units {name}=UNIT"

@@ -1,8 +1,11 @@
 """The files that come with the package: data, chapters and docs."""
 
+import threading
 from pathlib import Path
 
 import xarray as xr
+
+_NETCDF = threading.Lock()  # the NetCDF library crashes if two threads open files at once
 
 
 def project_root() -> Path:
@@ -13,4 +16,5 @@ def project_root() -> Path:
 
 def load_shipped(name: str) -> xr.Dataset:
     """One of the NetCDF files in `data/`, in memory."""
-    return xr.load_dataset(project_root() / "data" / f"{name}.nc", decode_timedelta=False)
+    with _NETCDF:
+        return xr.load_dataset(project_root() / "data" / f"{name}.nc", decode_timedelta=False)

@@ -3,6 +3,7 @@
 import datetime
 import re
 import warnings
+from collections.abc import Mapping
 
 import cftime
 import numpy as np
@@ -21,20 +22,29 @@ def is_time(variable: xr.DataArray) -> bool:
     return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", "")).lower()
 
 
+def usable_storage(attrs: Mapping) -> tuple[str, str]:
+    """The units and calendar of a time variable, in a form that cftime takes."""
+    units = str(attrs.get("units", "days since 1950-01-01")).replace("nanoseconds", "microseconds")
+    calendar = str(attrs.get("calendar", "standard")).lower()
+    if calendar in _STANDARD and re.search(r"since\s+0+-", units, re.IGNORECASE):
+        calendar = "proleptic_gregorian"  # the only Gregorian calendar that has a year 0
+    return units, calendar
+
+
 def decode(variable: xr.DataArray) -> np.ndarray:
     """The dates of a time variable: datetime64 where that can hold them, else cftime's."""
     values = np.atleast_1d(variable.values)
     if pd.isna(values).any():
         raise InputError(f"the time axis {variable.name!r} has missing values")
     if values.dtype.kind == "M":
-        return values.astype("datetime64[ns]")
+        return values
     if values.dtype.kind == "O":
         return values
-    units = str(variable.attrs["units"])
-    calendar = str(variable.attrs.get("calendar", "standard")).lower()
-    year_zero = re.search(r"since\s+0+-", units, re.IGNORECASE) is not None
-    if year_zero and calendar in _STANDARD:
-        calendar = "proleptic_gregorian"  # the only Gregorian calendar that has a year 0
+    units, calendar = usable_storage(variable.attrs)
+    if str(variable.attrs["units"]).startswith("nanoseconds"):
+        values = values / 1e3
+    if re.match(r"\s*(month|year)s? ", units) and calendar != "360_day":
+        raise InputError(f"times in {units!r} are ambiguous, as months vary; store them in days")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", cftime.CFWarning)
@@ -90,4 +100,4 @@ def parse_duration(value: str | datetime.timedelta | np.timedelta64, option: str
 def label(date: object) -> str:
     """A date as ISO text, without a time of day at midnight."""
     text = pd.Timestamp(date).isoformat() if isinstance(date, np.datetime64) else str(date)
-    return text.replace(" ", "T").removesuffix("T00:00:00")
+    return text.replace(" ", "T").removesuffix("T00:00:00").replace("NaT", "")

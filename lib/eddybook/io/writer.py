@@ -9,6 +9,7 @@ from pathlib import Path
 import cftime
 import netCDF4
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from eddybook import __version__
@@ -67,6 +68,19 @@ def write_netcdf(blocks: Iterable[xr.Dataset], path: Path, history: str) -> None
                         file[str(name)][index] = variable.values
 
 
+def write_csv(blocks: Iterable[xr.Dataset], path: Path) -> int:
+    """Write the variables of one-dimensional datasets as columns, and return the number of rows."""
+    rows = 0
+    with atomic(path) as draft:
+        for count, block in enumerate(blocks):
+            table = pd.DataFrame({name: block[name].values for name in ["time", *block.data_vars]})
+            table["time"] = [times.label(date) for date in block["time"].values]
+            with _reporting(path):
+                table.to_csv(draft, mode="a", header=count == 0, index=False, float_format="%.7g")
+            rows += len(table)
+    return rows
+
+
 @contextlib.contextmanager
 def _reporting(path: Path) -> Iterator[None]:
     try:
@@ -87,12 +101,9 @@ def _encoding(dataset: xr.Dataset) -> dict:
 
 def _time_storage(clock: xr.DataArray) -> dict[str, str]:
     first = clock.values[0]
-    calendar = first.calendar if isinstance(first, cftime.datetime) else "standard"
-    calendar = clock.encoding.get("calendar", calendar) if calendar == "standard" else calendar
-    return {
-        "units": clock.encoding.get("units", "days since 1950-01-01"),
-        "calendar": calendar.lower(),
-    }
+    own = {"calendar": first.calendar} if isinstance(first, cftime.datetime) else {}
+    units, calendar = times.usable_storage(clock.encoding | own)
+    return {"units": units, "calendar": calendar}
 
 
 def _encode_dates(dates: np.ndarray, storage: dict[str, str]) -> np.ndarray:

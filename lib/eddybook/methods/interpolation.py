@@ -2,6 +2,7 @@
 
 import datetime
 import logging
+import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -10,18 +11,19 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
+from eddybook import earth
+from eddybook.diagnostics.sphere import cell_area
 from eddybook.errors import InputError
 from eddybook.estimation.gap_filling import Gap, dynamic_estimate, linear_estimate
 from eddybook.io import times
-from eddybook.io.maps import Maps, Source
-from eddybook.io.quantities import SSH
+from eddybook.io.maps import Maps, Source, read_ssh
 from eddybook.io.shipped import load_shipped
 from eddybook.models.propagator import Mesh, Propagator
 from eddybook.parallel import parallel_map
 
 log = logging.getLogger("eddybook")
 
-EQUATORIAL_BAND = (5.0, 10.0)  # degrees: linear inside the first, dynamic beyond the second
+FULLY_DYNAMIC = 10.0  # degrees from the equator
 POLAR_LIMIT = 85.0  # degrees: beyond it the cells are too narrow to step
 MOST_VALUES_IN_A_GAP = 4e8  # each takes about 40 bytes while its gap is filled
 
@@ -57,7 +59,7 @@ def interpolate(
     Returns:
         The input's variable, with its name, units, axes and land, at the new times.
     """
-    maps = Maps(ssh, SSH, var, box, units)
+    maps = read_ssh(ssh, var, box, units)
     blocks = list(interpolated_blocks(maps, step, method, rossby_radius, jobs))
     along = next(coord.dims[0] for coord in blocks[0].coords.values() if times.is_time(coord))
     return xr.concat(blocks, along, coords="minimal", compat="override", join="override")
@@ -70,6 +72,8 @@ def interpolated_blocks(
     seconds = times.parse_duration(step, "step")
     if method not in ("dynamic", "linear"):
         raise InputError(f"method must be 'dynamic' or 'linear', not {method!r}")
+    if method == "linear" and rossby_radius is not None:
+        log.warning("linear interpolation does not use the Rossby radius")
     _require_maps(maps, 2, "interpolation")
     most = np.diff(maps.seconds).max() / seconds
     if most * maps.latitude.size * maps.longitude.size > MOST_VALUES_IN_A_GAP:
@@ -117,7 +121,7 @@ def validate_interpolation(
         `dynamic_error` and `linear_error`, the area-weighted rms errors in metres, and `gap`, the
         days between the neighbours, for each map left out.
     """
-    maps = Maps(ssh, SSH, var, box, units)
+    maps = read_ssh(ssh, var, box, units)
     _require_maps(maps, 3, "validation")
     filler = _Filler.for_maps(maps, rossby_radius)
     cases = (
@@ -130,7 +134,7 @@ def validate_interpolation(
     variables = {
         "dynamic_error": ("time", dynamic, {"units": "m"}),
         "linear_error": ("time", linear, {"units": "m"}),
-        "gap": ("time", (maps.seconds[2:] - maps.seconds[:-2]) / 86400, {"units": "days"}),
+        "gap": ("time", (maps.seconds[2:] - maps.seconds[:-2]) / earth.DAY, {"units": "days"}),
     }
     return xr.Dataset(variables, {"time": maps.dates[1:-1]}, filler.notes)
 
@@ -178,7 +182,7 @@ class _Filler:
     @classmethod
     def for_maps(cls, maps: Maps, rossby_radius: float | None) -> "_Filler":
         mesh = Mesh.sphere(maps.latitude, maps.longitude_step, maps.periodic)
-        inner, outer = EQUATORIAL_BAND
+        inner, outer = earth.EQUATORIAL_BAND, FULLY_DYNAMIC
         ramp = np.clip((np.abs(maps.latitude) - inner) / (outer - inner), 0, 1)
         rows = (ramp > 0) & (np.abs(maps.latitude) <= POLAR_LIMIT)
         notes: dict[str, Any] = {}
@@ -196,10 +200,12 @@ class _Filler:
                 low,
                 high,
             )
-        elif 0.1 <= rossby_radius <= 5000:
+        elif isinstance(rossby_radius, numbers.Real) and 0.1 <= float(rossby_radius) <= 5000:
             radius = 1e3 * rossby_radius
         else:
-            raise InputError(f"the Rossby radius is in km, from 0.1 to 5000; got {rossby_radius:g}")
+            raise InputError(
+                f"the Rossby radius is in km, from 0.1 to 5000; got {rossby_radius!r:.30}"
+            )
         notes["rossby_radius_km"] = float(rossby_radius)
         if ramp.min() < 1:
             notes["equator"] = (
@@ -218,9 +224,8 @@ class _Filler:
     def errors(self, case: tuple[Gap, np.ndarray]) -> list[float]:
         """The rms errors of the dynamic and the linear estimate of a known map."""
         gap, truth = case
-        mesh = self.propagator.mesh
         misses = [estimate(gap)[0] - truth for estimate in (self, linear_estimate)]
-        area = (mesh.dx * np.gradient(mesh.y))[:, None] * np.isfinite(misses[1])
+        area = cell_area(self.propagator.mesh) * np.isfinite(misses[1])
         if not area.any():
             return [np.nan, np.nan]
         return [float(np.sqrt(np.nansum(area * miss**2) / area.sum())) for miss in misses]
@@ -232,6 +237,7 @@ def _gap(maps: Maps, first: int, last: int, seconds: np.ndarray) -> Gap:
 
 
 def _require_maps(maps: Maps, least: int, purpose: str) -> None:
+    maps.drop_empty()
     if len(maps) < least:
         raise InputError(
             f"{purpose} needs at least {least} maps at different times; "

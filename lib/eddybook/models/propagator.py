@@ -65,7 +65,7 @@ class Propagator:
         """
         wet = np.isfinite(start) & np.isfinite(end)
         grid = self._stencil(wet, math.copysign(1, gap))
-        eta, last = (self._pad(np.where(wet, field, 0.0)) for field in (start, end))
+        eta, last = (self._pad(np.where(wet, field, 0).astype(float)) for field in (start, end))
         first_edge, last_edge = self._edge_curvature(eta, last, grid)
         edge = np.stack([first_edge, (last_edge - first_edge) / abs(gap)])
         rate = np.where(grid.free, 0, (last - eta) / abs(gap)).astype(np.float32)

@@ -1,0 +1,67 @@
+"""One file's share of a variable: its axes, and its maps as stored."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from eddybook.errors import InputError
+from eddybook.io import axes, times
+
+
+class Piece:
+    """A variable whose axes have been found, and cut to a box."""
+
+    def __init__(self, field: xr.DataArray, box: Sequence[float] | None) -> None:
+        if field.dtype.kind not in "fiu":
+            raise InputError(f"{field.name!r} does not hold numbers")
+        self.y_name, self.y, latitude = axes.find_position(field, "latitude")
+        self.x_name, self.x, longitude = axes.find_position(field, "longitude")
+        if self.x == self.y:
+            raise InputError(f"{field.name!r} is a track or a list of points, not a gridded map")
+        self.western_limit = axes.western_limit(longitude)
+        self.rows = axes.order_latitudes(latitude, box)
+        self.columns = axes.order_longitudes(longitude, box)
+        if not (self.rows.values.size and self.columns.values.size):
+            raise InputError(
+                f"the box holds none of {field.name!r}, which spans longitudes {longitude.min():g} "
+                f"to {longitude.max():g} and latitudes {latitude.min():g} to {latitude.max():g}"
+            )
+        steps = np.diff(self.columns.values)
+        if box is not None and box[0] > box[1] and steps.size and steps.max() > 2 * steps.min():
+            raise InputError(
+                "the box goes east from WEST to EAST, so it leaves the grid; swap them"
+            )
+        self.time_name = axes.find_time(field)
+        self.dates = None if self.time_name is None else times.decode(field[self.time_name])
+        self.t: Hashable | None = None
+        if self.time_name is not None and field[self.time_name].ndim:
+            self.t = field[self.time_name].dims[0]
+        self.spare = [dim for dim in field.dims if dim not in (self.t, self.y, self.x)]
+        for dim in self.spare:
+            if field.sizes[dim] != 1:
+                advice = "give it dates" if "time" in str(dim).lower() else "select one level first"
+                raise InputError(
+                    f"{field.name!r} has an axis {dim!r} of length {field.sizes[dim]}; {advice}"
+                )
+        self.field = field
+
+    @property
+    def origin(self) -> str:
+        """The file's name, for messages."""
+        return str(self.field.encoding.get("source", self.field.name))
+
+    def raw(self, index: int) -> np.ndarray:
+        """One map in the file's unit, south to north and west to east."""
+        rows, columns = self.rows.take, self.columns.take
+        window: dict[Any, Any] = dict.fromkeys(self.spare, 0)
+        window[self.y] = slice(rows.min(), rows.max() + 1)
+        window[self.x] = slice(columns.min(), columns.max() + 1)
+        if self.t is not None:
+            window[self.t] = index
+        try:
+            values = self.field.variable.isel(window).load().transpose(self.y, self.x).values
+        except (OSError, RuntimeError) as error:
+            raise InputError(f"{self.origin} is damaged ({error})") from error
+        return values[np.ix_(rows - rows.min(), columns - columns.min())]

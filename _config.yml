@@ -33,4 +33,3 @@ sphinx:
     html_static_path: [docs/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3
-    numfig: false  # captions carry the papers' own figure numbers

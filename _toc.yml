@@ -3,6 +3,8 @@ root: chapters/introduction
 parts:
   - caption: Studies
     chapters:
+      - file: chapters/heat_transport
+      - file: chapters/vortex_assimilation
       - file: chapters/dynamic_interpolation
   - caption: Appendix
     chapters:

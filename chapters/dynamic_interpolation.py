@@ -72,6 +72,7 @@ from eddybook.io.shipped import load_shipped
 from eddybook.models.propagator import Mesh, Propagator
 from eddybook.setups.ubelmann import OCEAN
 from matplotlib.patches import Rectangle
+from scipy import ndimage
 
 chapter = Chapter("dynamic_interpolation", profile, seed)
 
@@ -111,7 +112,7 @@ truth = eddy_ssh[2 * training_days :] + slope
 
 # %% [markdown]
 # The stand-in was tuned to three figures of the paper, and to nothing else: its Rossby radius, its
-# top speed, and the fall in SSH across the eddy field.
+# top speed, and the fall in SSH across the eddy field, which the imposed current sets.
 
 # %%
 u, v = flow.velocity(GRAVITY / f * (truth[::2] - slope), grid)
@@ -134,14 +135,28 @@ chapter.numbers(
 )
 
 # %% tags=["hide-input"]
-# Follow the strongest vortex away from the edges for four days; Fig. 2 is a box around its path.
-strength = np.abs(vorticity)
-row, column = np.indices(strength[0].shape)
-inland = (np.minimum(row, grid.ny - row) > 70) & (np.minimum(column, grid.nx - column) > 70)
-path = [np.unravel_index(np.argmax(strength[0] * inland), inland.shape)]
-for snapshot in np.sign(vorticity[0][path[0]]) * vorticity[1:]:
-    nearby = np.hypot(row - path[-1][0], column - path[-1][1]) < 9
-    path.append(np.unravel_index(np.argmax(snapshot * nearby), nearby.shape))
+# Fig. 2 follows the fastest of the strong vortices. A vortex, unlike a filament, is curved both ways.
+du, dv = (flow.velocity(part, grid) for part in flow.velocity(truth[:9] - slope, grid))
+roundness = np.sign(vorticity) * np.sqrt(np.maximum(du[1] * -dv[0] + du[0] * dv[1], 0))
+row, column = np.indices(roundness[0].shape)
+
+
+def follow(start):
+    path = [tuple(start)]
+    for snapshot in np.sign(roundness[0][path[0]]) * roundness[1:]:
+        nearby = np.hypot(row - path[-1][0], column - path[-1][1]) < 8
+        path.append(np.unravel_index(np.argmax(snapshot * nearby), nearby.shape))
+    return path
+
+
+strength = np.abs(roundness[0])
+inland = (np.minimum(row, grid.ny - row) > 45) & (np.minimum(column, grid.nx - column) > 45)
+peaks = np.argwhere((strength == ndimage.maximum_filter(strength, 15)) & inland)
+paths = [follow(peak) for peak in peaks[np.argsort(-strength[*peaks.T])[:12]]]
+lasting = [
+    p for p in paths if np.abs(roundness[range(9), *np.transpose(p)]).min() > 0.7 * strength[p[0]]
+]
+path = max(lasting or paths[:1], key=lambda p: np.hypot(*np.subtract(p[-1], p[0])))
 centre = np.clip(np.add(path[0], path[-1]) // 2, 30, [grid.ny - 31, grid.nx - 31])
 box = tuple(slice(middle - 30, middle + 31) for middle in centre)
 x, y = grid.x / 1e3, grid.y / 1e3
@@ -231,8 +246,8 @@ chapter.figure(fig, "fig02", turbulent=True)
 # ```{glue:figure} fig02
 # :alt: Seven small maps comparing linear and dynamic estimates of a moving eddy with the truth.
 #
-# **Figure 2.** (a–c) Simulated SSH at two-day intervals. The cross marks a vortex that ends
-# {glue:text}`journey` km from where it began. (d, e) Estimates of (b) from (a) and (c). (f, g) Their
+# **Figure 2.** (a–c) Simulated SSH at two-day intervals. The cross marks the fastest of the dozen
+# strongest vortices, which ends {glue:text}`journey` km from where it began. (d, e) Estimates of (b) from (a) and (c). (f, g) Their
 # errors, on one colour scale. The linear estimate is too weak where the vortex is, and too strong
 # where it was and will be. The rms error in the box is {glue:text}`box_linear` cm for linear and
 # {glue:text}`box_dynamic` cm for dynamic interpolation.
@@ -387,7 +402,8 @@ chapter.figure(fig, "fig04", turbulent=True)
 #
 # **Figure 4.** Coherence with the simulated truth in the middle of 10-day gaps. It falls to one half
 # at a wavelength of {glue:text}`di_coherence_linear` km for linear interpolation, and
-# {glue:text}`di_coherence_dynamic` km for dynamic interpolation.
+# {glue:text}`di_coherence_dynamic` km for dynamic interpolation. The first lies close to the edge of
+# its band, so another seed may change its verdict.
 # ```
 #
 # ## The claims
@@ -406,7 +422,10 @@ chapter.claims_table()
 #   approximation, which favours the method.
 # - **Eddies fill the domain.** The paper's channel is periodic in $x$, and its eddy field does not
 #   reach the walls. Ours has eddies coming in across all four edges, where the estimate can be no
-#   better than linear. This works against the method, and the next cell measures by how much.
+#   better than linear. This works against the method. The claims use the whole domain, as the
+#   paper does, but the table below shows the gain away from the edges too. At 20 days that is
+#   {glue:text}`inner_20`, against the paper's 0.4: our ocean is much the easier one over long gaps,
+#   and a 20-day claim that is reproduced owes it partly to the edges.
 # - **Numerics.** We step $\eta$ itself, with third-order upwind advection of vorticity, and invert
 #   (2) by Chebyshev iteration where the paper uses conjugate gradients. Upwinding damps the
 #   grid scale in both directions of time.
@@ -426,7 +445,7 @@ chapter.findings_table("whole", "inner")
 # %% [markdown]
 # ## Beyond the paper
 #
-# Three changes cost nothing to run.
+# Three changes leave the cost of filling a gap as it is.
 #
 # 1. **Weight by time.** With $s = t/T$ the fraction of the gap that has passed, take
 #    $(1-s)\,\eta_f + s\,\eta_b$. This returns the observed map at each end, and cancels a steady
@@ -485,7 +504,7 @@ left.set(
 right.semilogx(radii / 1e3, misfit, "o-", color=style.BLACK)
 right.axvline(fitted_radius / 1e3, color=style.GREEN, ls="--")
 right.set(
-    title="(b) Training gaps", xlabel="Rossby radius (km)", ylabel="Error variance / linear", ylim=0
+    title="(b) Training days", xlabel="Rossby radius (km)", ylabel="Error variance / linear", ylim=0
 )
 right.set_xticks(radii / 1e3, labels=[f"{r / 1e3:.0f}" for r in radii])
 right.minorticks_off()
@@ -579,12 +598,13 @@ chapter.figure(fig, "mediterranean", turbulent=True)
 # {glue:text}`real_20` for 20-day gaps.
 # ```
 #
-# The gain is gone, and for short gaps it has become a loss. The likely cause is that DUACS
+# The gain has become a loss, most of all for short gaps. A smaller Rossby radius lessens the loss,
+# but only by bringing the estimate nearer to the straight line. The likely cause is that DUACS
 # maps are not snapshots: each is itself an optimal interpolation of
 # several weeks of tracks, so the fast, small eddies are already smoothed away, and what remains
 # fades in and out more than it moves. A straight line fits that well. These maps are therefore a
-# poor test of the paper's idea, and poor candidates for it. The gain is to be had on snapshots,
-# from a model or a wide-swath altimeter.
+# poor test of the paper's idea, and poor candidates for it. We have shown a gain only on noise-free
+# simulated snapshots.
 #
 # ## On your own maps
 #

@@ -105,7 +105,31 @@ def rossby_radius(sources: Sources) -> xr.Dataset:
     return xr.Dataset({"rossby_radius": packed(field, 0.1)}, attrs={"source": NOAA})
 
 
-CUTS = {cut.__name__: cut for cut in (mediterranean, rossby_radius)}
+def global_ssh(sources: Sources) -> xr.Dataset:
+    """One global map of absolute dynamic topography, 23 February 2019"""
+    adt = sources.from_wheel("nrt_global_allsat_phy_l4_20190223_20190226.nc")["adt"]
+    for name in ("latitude", "longitude"):
+        del adt[name].attrs["bounds"]
+    del adt.attrs["grid_mapping"]
+    return xr.Dataset({"adt": packed(adt, 1e-4)}, attrs={"source": DUACS})
+
+
+def global_eddies(sources: Sources) -> xr.Dataset:
+    """The eddies that py-eddy-tracker finds in the global map of 23 February 2019"""
+    parts = []
+    for sign, name in ((1, "Anticyclonic"), (-1, "Cyclonic")):
+        found = sources.from_wheel(f"{name}_20190223.nc")
+        kept = found[["latitude", "longitude", "amplitude", "effective_radius"]].drop_encoding()
+        parts.append(
+            kept.astype(np.float32).assign(
+                sign=xr.full_like(kept["latitude"], sign, np.int8).drop_attrs()
+            )
+        )
+    eddies = xr.concat(parts, "obs").drop_attrs(deep=False)
+    return eddies.assign_attrs(source=f"py-eddy-tracker 3.6.1, from {DUACS}")
+
+
+CUTS = {cut.__name__: cut for cut in (mediterranean, rossby_radius, global_ssh, global_eddies)}
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from eddybook.earth import DAY
 from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
 from eddybook.models.qg import QGModel
-from eddybook.setups import ubelmann
+from eddybook.setups import keating, ubelmann, weiss_grooms
 
 REPORTS = 20  # for each stage
 
@@ -27,6 +27,10 @@ class Recipe:
 
 RECIPES = {
     "ubelmann": Recipe(ubelmann.OCEAN, 3000.0, 2000 * DAY, 600 * DAY),
+    "keating_low": Recipe(keating.OCEANS["low"], 0.01, 100.0, 100.0),
+    "keating_high": Recipe(keating.OCEANS["high"], 0.01, 40.0, 40.0),
+    "weiss_grooms": Recipe(weiss_grooms.OCEAN, 1.0, 60.0, 40.0),
+    "weiss_grooms_del8": Recipe(weiss_grooms.OCEAN_DEL8, 1.0, 50.0, 20.0),
 }
 
 

@@ -12,6 +12,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "interpolate": "methods.interpolation",
     "validate_interpolation": "methods.interpolation",
+    "find_eddies": "methods.eddies",
+    "fit_eddy_statistics": "methods.eddy_flux",
+    "estimate_eddy_flux": "methods.eddy_flux",
     "QGModel": "models.qg",
     "ExponentialFilter": "models.qg",
     "Hyperviscosity": "models.qg",

@@ -112,6 +112,19 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="leave each map out, and print dynamic against linear error",
     )
+
+    add = command("eddies", _eddies, _ssh_options, _worker_options)
+    add("-o", "--output", type=Path, required=True, metavar="OUT.csv", help="the file to write")
+    add(
+        "--repeat", action="store_true", help="try a range of thresholds, to find weaker eddies too"
+    )
+    add(
+        "--cutoff",
+        type=float,
+        default=800.0,
+        metavar="KM",
+        help="wavelength beyond which SSH is large-scale (default: 800)",
+    )
     return parser
 
 
@@ -181,10 +194,12 @@ def _interpolate(args: argparse.Namespace) -> None:
     """Fill the gaps between SSH maps by conserving potential vorticity."""
     if args.validate == (args.output is not None):
         raise InputError("give either -o OUT.nc, to fill the gaps, or --validate")
-    from eddybook.io import files, maps, quantities, writer
+    from eddybook.io import files, maps, writer
     from eddybook.methods import interpolation
 
     if args.validate:
+        if args.method != "dynamic":
+            raise InputError("--validate compares both methods, so it takes no --method")
         scores = interpolation.validate_interpolation(
             files.open_files(args.files),
             rossby_radius=args.rossby_radius,
@@ -196,10 +211,19 @@ def _interpolate(args: argparse.Namespace) -> None:
         print(interpolation.validation_report(scores))
         return
     writer.check_output(args.output, args.files)
-    ssh = maps.Maps(
-        files.open_files(args.files), quantities.SSH, args.var, args.box, dict(args.units)
-    )
+    ssh = maps.read_ssh(files.open_files(args.files), args.var, args.box, dict(args.units))
     blocks = interpolation.interpolated_blocks(
         ssh, args.step, args.method, args.rossby_radius, args.jobs
     )
     writer.write_netcdf((block.to_dataset() for block in blocks), args.output, args.history)
+
+
+def _eddies(args: argparse.Namespace) -> None:
+    """List the eddies in SSH maps."""
+    from eddybook.io import files, maps, writer
+    from eddybook.methods.eddies import eddy_blocks
+
+    writer.check_output(args.output, args.files)
+    ssh = maps.read_ssh(files.open_files(args.files), args.var, args.box, dict(args.units))
+    count = writer.write_csv(eddy_blocks(ssh, args.repeat, args.cutoff, args.jobs), args.output)
+    print(f"found {count} eddies in {len(ssh)} map(s)", file=sys.stderr)

@@ -102,7 +102,7 @@ class Chapter:
         self._note("claims", id, value, error)
 
     def finding(self, id: str, quantity: str, value: float, error: float | None = None) -> None:
-        """Like `claim`, for a result of our own that the paper-scale record should keep."""
+        """Like `claim`, for a result of our own that the record should keep. NaN is "not run"."""
         self._note("findings", id, value, error, quantity=quantity)
 
     def claims_table(self) -> HTML:
@@ -112,7 +112,7 @@ class Chapter:
             entry, old = self._run["claims"].get(claim.id, {}), record.get(claim.id, {})
             row = [
                 tables.with_note(claim.quantity, f"{claim.id}; {claim.where}; {claim.kind}"),
-                tables.with_note(claim.paper or "–", claim.band),
+                tables.with_note(claim.paper or "–", claim.band.replace(" ", "\u00a0")),
                 tables.with_note(
                     self._shown(entry), tables.verdict(claim.verdict(entry.get("value")))
                 ),
@@ -146,13 +146,10 @@ class Chapter:
 
     def _note(self, kind: str, id: str, value: float, error: float | None, **more: str) -> None:
         known = error is not None and math.isfinite(error)
-        self._run[kind].pop(id, None)
-        if math.isfinite(value):
-            entry = {
-                "value": float(f"{value:.6g}"),
-                "error": float(f"{error:.3g}") if known else None,
-            }
-            self._run[kind][id] = entry | more
+        self._run[kind][id] = more | {
+            "value": float(f"{value:.6g}") if math.isfinite(value) else None,
+            "error": float(f"{error:.3g}") if known else None,
+        }
         self._save()
         self.numbers(**{id.replace(".", "_"): tables.number(value, error if known else None)})
 

@@ -30,6 +30,8 @@ def save_figure(figure: Figure, png: bytes, path: Path, turbulent: bool) -> None
             for part, values in parts.items():
                 key = f"panel {n} item {m} {part}"
                 arrays[key] = np.ma.filled(np.ma.asarray(values, float), np.nan)
+                if part == "x" and ax.get_gid() == "timing":  # depends on the machine
+                    continue
                 logarithmic = {"x": ax.get_xscale(), "y": ax.get_yscale()}.get(part) == "log"
                 summaries[key] = summarise(arrays[key], logarithmic)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -86,7 +86,8 @@ def execute(
         if not values.exists():
             raise EddybookError(f"{chapter} never made its Chapter object")
         run = json.loads(values.read_text(encoding="utf-8"))
-    missing = [c.id for c in all_claims() if c.chapter == chapter and c.id not in run["claims"]]
+    given = [id for id, entry in run["claims"].items() if entry["value"] is not None]
+    missing = [c.id for c in all_claims() if c.chapter == chapter and c.id not in given]
     if profile == "paper" and missing:
         raise EddybookError(f"{chapter} gave no value to {', '.join(missing)} in the paper profile")
     _tidy(target)

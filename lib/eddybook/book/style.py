@@ -5,6 +5,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 # The palette of Okabe and Ito, which survives colour blindness.
@@ -40,6 +41,12 @@ def show(ax: Axes, x: Any, y: Any, field: Any, limit: Any, title: str = "", **op
     options.setdefault("cmap", SIGNED if signed else UNSIGNED)
     ax.set(title=title, aspect="equal")
     return ax.pcolormesh(x, y, field, vmin=low, vmax=high, shading="nearest", **options)
+
+
+def legend_below(figure: Figure, ax: Axes, columns: int = 7) -> None:
+    """One legend for the whole figure, from the curves of one panel."""
+    handles, labels = ax.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.3)
 
 
 def as_map(ax: Axes, latitude: float) -> None:

@@ -1,0 +1,27 @@
+"""The two Phillips regimes of Keating et al. (2012), in a 2π domain with unit shear."""
+
+import numpy as np
+
+from eddybook.models.grid import Grid
+from eddybook.models.layers import Layers
+from eddybook.models.qg import QGModel
+
+UPPER_FRACTION = 0.2  # d₁
+DEFORMATION_WAVENUMBER = 10.0  # k_D
+
+
+def phillips(supercriticality: float, drag: float, time_step: float) -> QGModel:
+    """Eqs. 2.1 and 2.2 for the paper's nondimensional β and drag, with no depth-mean flow."""
+    d1, d2, k_d = UPPER_FRACTION, 1 - UPPER_FRACTION, DEFORMATION_WAVENUMBER
+    return QGModel(
+        grid=Grid(128, 128, 2 * np.pi, 2 * np.pi),
+        layers=Layers((d1, d2), (1 / (d1 * d2 * k_d**2),), mean_flow=(d2, -d1)),
+        coriolis=1.0,
+        beta=supercriticality * d1 * k_d**2,
+        linear_drag=drag * k_d,
+        time_step=time_step,
+        nondimensional=True,
+    )
+
+
+OCEANS = {"low": phillips(0.9, 0.3, 0.001), "high": phillips(0.2, 0.9, 0.0008)}

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -105,3 +107,11 @@ def test_a_bad_record_is_named(psi, change, message):
 def test_bad_maps_are_named(statistics, maps, change, message):
     with pytest.raises(InputError, match=message):
         estimate_eddy_flux(change(maps), statistics, noise=0.01)
+
+
+def test_statistics_stored_in_format_1_still_open(maps):
+    stored = xr.load_dataset(Path(__file__).parents[1] / "stored" / "eddy_statistics_1.nc")
+    upper, lower = (stored.structure_real + 1j * stored.structure_imag).transpose("layer", ...)
+    expected = (stored.k * stored.energy * (upper * lower.conj()).imag).sum()
+    result = estimate_eddy_flux(maps, stored, noise=0.01)
+    assert float(result.climatological_flux) == pytest.approx(float(expected))

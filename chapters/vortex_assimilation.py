@@ -63,6 +63,7 @@ near_km = 75  # closer than this, two places count as one
 
 # %% tags=["hide-input"]
 import time
+from dataclasses import replace
 
 import eddybook
 import matplotlib.pyplot as plt
@@ -120,27 +121,29 @@ cases = [
 truth, other_truth = chapter.map(simulate, cases, "oceans")
 truth = truth[lead_in:]  # truth[n] is week n
 
-# The mean vortex: each one that the census finds in ψ₁, turned to the same sign.
-window = np.moveaxis(np.mgrid[-16:17, -16:17], 0, -1)
-total, census = 0, [find_vortices(psi[0]) for psi in truth]
-for psi, centres in zip(truth, census, strict=True):
-    signs = np.sign(psi[0][*centres.T])
-    total += np.array(
-        [
-            np.tensordot(signs, around(part, centres, window), 1)
-            for part in flow.velocity(psi[0], grid)
-        ]
-    )
-mean_speed = np.hypot(*total) / sum(map(len, census))
-radius, angle = np.arange(0, 12, 0.05)[:, None], np.linspace(0, 2 * np.pi, 64, endpoint=False)
-ring_speed = ndimage.map_coordinates(
-    mean_speed, [16 + radius * np.sin(angle), 16 + radius * np.cos(angle)]
-).mean(axis=1)
-core = radius[ring_speed.argmax(), 0]
-chapter.claim("va.composite_speed", ring_speed.max())
+
+def mean_vortex(states):
+    """Average the vortices of ψ₁, turned to one sign: the speed, its peak, and the peak's radius."""
+    window, total, count = np.moveaxis(np.mgrid[-16:17, -16:17], 0, -1), 0, 0
+    for upper in states[:, 0]:
+        centres = find_vortices(upper)
+        patches = [around(part, centres, window) for part in flow.velocity(upper, grid)]
+        total += np.tensordot(np.sign(upper[*centres.T]), patches, (0, 1))
+        count += len(centres)
+    speed = np.hypot(*total) / count
+    radius, angle = np.arange(0, 12, 0.05)[:, None], np.linspace(0, 2 * np.pi, 64, endpoint=False)
+    rings = ndimage.map_coordinates(
+        speed, [16 + radius * np.sin(angle), 16 + radius * np.cos(angle)]
+    ).mean(axis=1)
+    return speed, rings.max(), radius[rings.argmax(), 0]
+
+
+census = [find_vortices(psi[0]) for psi in truth]
+mean_speed, top_speed, core = mean_vortex(truth)
+chapter.claim("va.composite_speed", top_speed)
 chapter.claim("va.composite_radius", GRID_KM * core)
 
-our_length, our_speed = 75 / core * size / grid.length_x, 18 / ring_speed.max()  # km, cm/s
+our_length, our_speed = 75 / core * size / grid.length_x, 18 / top_speed  # km, cm/s
 chapter.numbers(
     weeks=weeks,
     scored_weeks=scored_weeks,
@@ -339,6 +342,16 @@ ssh_error_power = np.mean(
 first_guess = np.roll(truth[weeks], chapter.pick(quick=size // 2, paper=0), axis=(1, 2))
 
 
+def run_ahead(psi, count):
+    """Weekly forecasts. A poor analysis can make a vortex too fast for the paper's time step."""
+    try:
+        return OCEAN.run(OCEAN.state(psi), WEEK, count).values
+    except eddybook.BlowUpError:
+        return (
+            replace(OCEAN, time_step=OCEAN.time_step / 3).run(OCEAN.state(psi), WEEK, count).values
+        )
+
+
 def cycle(strategy, number, length_km, forecast_weeks):
     """Assimilate weekly, and make an 8-week forecast from each of `forecast_weeks`."""
     background = Background(size, length_km / GRID_KM)
@@ -355,7 +368,7 @@ def cycle(strategy, number, length_km, forecast_weeks):
     )
     for week in range(1, weeks + 1):
         began = time.thread_time()
-        forecast = OCEAN.advance(OCEAN.state(psi), WEEK).values
+        forecast = run_ahead(psi, 1)[0]
         forecast_done = time.thread_time()
         centres = vortex_centres(week, forecast) if strategy in ("vortex", "hybrid") else None
         sets = choose_ssh(strategy, number, week, centres)
@@ -371,7 +384,7 @@ def cycle(strategy, number, length_km, forecast_weeks):
         log["count"].append(sum(group.points.size // 2 for group in sets))
         log["centres"].append(centres)
         if week in forecast_weeks:
-            later = OCEAN.run(OCEAN.state(psi), WEEK, LEADS).values
+            later = run_ahead(psi, LEADS)
             log["forecasts"][week] = np.array(
                 [errors(state, week + lead) for lead, state in enumerate([psi, *later])]
             )
@@ -593,7 +606,37 @@ chapter.claims_table()
 # %% [markdown]
 # ## Where we depart from the paper
 #
-# DEPARTURES
+# The ranking of the strategies is the paper's. Most of the claims that differ have one thing in common:
+# our flow, run as printed, is smoother than the one that the paper describes. Its vortices are wider,
+# slower and fewer, and mapping takes less from it. The table repeats those measures with $\nabla^8$
+# damping. The paper's values mostly lie between the two, so its run probably had a damping between them.
+
+# %%
+for order, states in ((4, truth), (8, other_truth)):
+    name, (_, speed, radius) = "∇⁴" if order == 4 else "∇⁸", mean_vortex(states)
+    noisy = states[:, 0] + ssh_noise * chapter.rng("damping").standard_normal(states[:, 0].shape)
+    measures = {
+        "top speed of the mean vortex, cm/s": speed,
+        "its radius, km": GRID_KM * radius,
+        "variance of the SSH error": np.var(
+            flow.apply_in_fourier_space(noisy, taper(grid)) - states[:, 0]
+        ),
+        "vortices in the upper layer's PV": np.mean(
+            [
+                len(find_vortices(flow.vorticity(psi[0], grid) + (psi[1] - psi[0]) / 2))
+                for psi in states
+            ]
+        ),
+    }
+    for n, (text, value) in enumerate(measures.items()):
+        chapter.finding(f"damping_{order}_{n}", f"{name}: {text}", value)
+chapter.findings_table("damping")
+
+# %% [markdown]
+# Fewer vortices also leave the vortex strategy with fewer points than the grid that it is compared with,
+# and with wider holes between them. That is our likeliest explanation of why, at paper scale, its
+# streamfunction forecast closes on the grid's but never overtakes it. We have not repeated the
+# assimilation with $\nabla^8$, whose time step is five times shorter.
 #
 # Where the paper is silent or misprinted, we chose as follows.
 #
@@ -603,11 +646,12 @@ chapter.claims_table()
 #   75 km, and the table gives the count for twice that.
 # - It gives streamfunction in sverdrups but no depth. Our unit is one sverdrup for each kilometre of depth.
 # - The SSH lattices start at the same point as the floats'. Time steps are Runge–Kutta with an
-#   integrating factor, 17 to a week.
+#   integrating factor, 17 to a week, or three times as many if a forecast blows up.
 # - As in the paper, the observation errors' statistics come from the same weeks that are assimilated.
 #
 # The table also checks the paper's note 36, that a shorter $L_c$ does harm and a longer one matters
-# little. Only the paper profile runs it.
+# little. Only the paper profile runs it. It bears out the first half; the longer $L_c$ is clearly better
+# here, as suits a smoother flow.
 
 # %%
 wider = [
@@ -666,7 +710,10 @@ for n, ax in enumerate(axes):
         *(([key], look | {"ls": ""}) for key, look in alone.items()),
     ]:
         ax.semilogx(
-            [cost[key] for key in keys], [UNITS[n] * final_error(key)[n] for key in keys], **look
+            [cost[key] for key in keys],
+            [UNITS[n] * final_error(key)[n] for key in keys],
+            clip_on=False,
+            **look,
         )
     ax.set(ylim=0, gid="timing")
     ax.set_xticks([1, 3, 10, 30], labels=[1, 3, 10, 30])
@@ -676,13 +723,17 @@ chapter.figure(fig, "cost", turbulent=True)
 
 # %% [markdown]
 # ```{glue:figure} cost
-# :alt: Error against measured cost; assimilating everything in Fourier space is cheap and best.
+# :alt: Error against measured cost; assimilating everything in Fourier space is the cheapest, and among the best.
 #
 # **Error against measured cost, in the simulated ocean.** Cost is the processor time of one analysis,
 # with the census of the forecast but not that of the observations, as a share of that of the week's forecast in the same run; it varies with the machine.
 # Using all the SSH costs {glue:text}`cost_full`%, against {glue:text}`cost_hybrid`% for the 5-point
 # hybrid, and has {glue:text}`full_velocity` of the velocity error of the best other set-up.
 # ```
+#
+# Given time, the $32^2$ grid also locks on to the truth, at many times the cost, and then has slightly
+# the smaller error at short scales. The fixed $\mathbf{C}$ is by then far too large, so more data also
+# let in more noise.
 #
 # In this ocean, then, there is no need to choose. A real one has coasts and errors that vary from place
 # to place, so the Fourier shortcut does not carry over as it stands, and the paper's question remains.
@@ -768,7 +819,9 @@ for polarity, colour in (("anticyclonic", style.RED), ("cyclonic", style.BLUE)):
         label=polarity.capitalize(),
     )
 style.as_map(axes["a"], 0)
-axes["a"].set(title="(a) One threshold; area shows amplitude", ylim=(-75, 75))
+axes["a"].set(
+    title="(a) One threshold; area shows amplitude", ylim=(-75, 75), xticks=range(0, 361, 60)
+)
 axes["a"].legend(loc="upper left", bbox_to_anchor=(0.1, 0.98), markerscale=1.5, fontsize=8)
 region = adt[0].sel(longitude=slice(5, 35), latitude=slice(-48, -30))
 image = style.show(
@@ -786,7 +839,7 @@ for eddies, look in (
 ):
     axes["b"].plot(eddies.longitude, eddies.latitude, ls="", **look)
 style.as_map(axes["b"], -39)
-axes["b"].set(xlim=(5, 35), ylim=(-48, -30))
+axes["b"].set(xlim=(5, 35), ylim=(-48, -30), yticks=range(-45, -29, 5))
 fig.colorbar(image, label="Absolute dynamic topography (m)", location="bottom", shrink=0.9)
 edges = np.array([0, 1, 2, 4, 8, 16, 200])
 group = np.digitize(100 * reference.amplitude.values, edges) - 1
@@ -802,9 +855,9 @@ axes["c"].set(
     title="(c) Recall",
     xlabel="Amplitude in py-eddy-tracker (cm)",
     ylabel="Share found",
-    ylim=(0, 1),
+    ylim=(0, 1.15),
 )
-axes["c"].legend(loc="upper left")
+axes["c"].legend(loc="upper left", fontsize=8)
 chapter.figure(fig, "real_eddies", turbulent=False)
 
 # %% [markdown]

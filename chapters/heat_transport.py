@@ -256,6 +256,10 @@ for (regime, truth), series in zip(truths.items(), fine_fluxes, strict=True):
 chapter.findings_table("grid")
 
 # %% [markdown]
+# At paper scale the low-latitude flux is unchanged within its error. The high-latitude flux is somewhat
+# larger on the doubled grid, so its absolute value is not fully converged. Every estimate below is
+# scored against the truth on its own grid.
+#
 # ## Where the flux is
 #
 # From here on, a flux is given as a share of the true time mean. Its ± is the standard error from ten

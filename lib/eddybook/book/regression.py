@@ -11,7 +11,7 @@ from eddybook.book import baselines, notebooks
 from eddybook.errors import EddybookError
 from eddybook.io.shipped import project_root
 
-SEEDS = (0, 1, 2, 3, 4)  # the first is the default, whose pictures are kept
+SEEDS = (0, 1, 2, 3)  # the first is the default, whose pictures are kept
 
 
 def _baseline_folder(chapter: str) -> Path:

@@ -200,7 +200,7 @@ for name, regime, network, width in (("fig01", "low", 8, 3200), ("fig02", "high"
     )
     km = np.arange(psi.shape[-1]) * width / psi.shape[-1]
     points = np.meshgrid(*[km[:: len(km) // (2 * network)]] * 2)
-    fig, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 4.9), sharey=True)
+    fig, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 5.4), sharey=True)
     for ax, layer, title in zip(axes, psi, ("(a) Upper layer", "(b) Lower layer"), strict=True):
         image = style.show(ax, km, km, layer, 4 * layer.std(), title)
         fig.colorbar(
@@ -731,7 +731,7 @@ for ax, letter, regime in zip(axes, "ab", OCEANS, strict=True):
             np.nan_to_num(values, nan=1),
             marker=marker,
             mfc="none",
-            lw=0.8,
+            lw=0,
             label=label,
         )
     ax.axhspan(0.93, 1.07, color="0.92")
@@ -910,7 +910,7 @@ for letter, regime, n in (("a", "low", 8), ("b", "high", 4)):
         time, mean - 1.645 * deviation, mean + 1.645 * deviation, color=style.BLUE, alpha=0.2, lw=0
     )
     axes[letter].plot(time, mean, color=style.BLUE, lw=1.2, label="Posterior, 90% interval")
-    axes[letter].set(**SERIES, xlim=(0, 60), ylim=(-0.5, 1.7))
+    axes[letter].set(**SERIES, xlim=(0, 60), ylim=(-0.8, 1.7))
 axes["a"].legend(loc="lower left", fontsize=8)
 panels = [
     ("c", "right", "error", "Rms error / that with no maps", 1),

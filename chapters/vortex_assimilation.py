@@ -606,7 +606,8 @@ chapter.claims_table()
 # %% [markdown]
 # ## Where we depart from the paper
 #
-# The ranking of the strategies is the paper's. Most of the claims that differ have one thing in common:
+# At both ends of Fig. 3 the strategies rank as in the paper, but near 500 points our vortex strategy
+# trails the other two. Most of the claims that differ have one thing in common:
 # our flow, run as printed, is smoother than the one that the paper describes. Its vortices are wider,
 # slower and fewer, and mapping takes less from it. The table repeats those measures with $\nabla^8$
 # damping. The paper's values mostly lie between the two, so its run probably had a damping between them.

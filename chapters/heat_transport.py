@@ -67,13 +67,11 @@
 # **SPEKF**, the stochastic parameterised extended Kalman filter, lets the damping and a forcing
 # wander, and estimates them too:
 #
-# $$
-# \begin{aligned}
-# \partial_t \chi &= -m\chi + a + \sigma \dot W, \\
-# \partial_t m &= -\lambda_m (m - \bar m) + \sigma_m \dot W_m, \\
-# \partial_t a &= -\lambda_a a + \sigma_a \dot W_a.
-# \end{aligned} \tag{3.15}
-# $$
+# $$ \partial_t \chi = -m\chi + a + \sigma \dot W, \tag{3.15a} $$
+#
+# $$ \partial_t m = -\lambda_m (m - \bar m) + \sigma_m \dot W_m, \tag{3.15b} $$
+#
+# $$ \partial_t a = -\lambda_a a + \sigma_a \dot W_a. \tag{3.15c} $$
 #
 # Its forecast mean is exact, and its forecast covariance comes from 100 random paths.
 

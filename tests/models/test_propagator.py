@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from eddybook import BlowUpError, Grid, Layers, QGModel, earth
+from eddybook.diagnostics.flow import resample
 from eddybook.earth import DAY, GRAVITY
 from eddybook.models.propagator import Mesh, Propagator
 
@@ -57,13 +58,13 @@ def test_a_vortex_pair_follows_the_spectral_model_over_a_deep_resting_layer():
 
 def test_running_backward_undoes_running_forward_to_third_order():
     errors = []
-    for skip in (2, 1):
-        start = PAIR[::skip, ::skip]
-        model = Propagator(Mesh.plane(len(start), skip * SPACING, F), RADIUS)
+    for finer in (1, 2):
+        start = resample(PAIR, finer * 80, finer * 96)
+        model = Propagator(Mesh.plane(len(start), SPACING / finer, F), RADIUS)
         later = model.run(start, start, 3 * DAY, [3 * DAY])[0]
         back = model.run(later, start, -3 * DAY, [-3 * DAY])[0]
         errors.append(np.std(back - start) / np.std(later - start))
-    assert errors[1] < 0.1
+    assert errors[0] < 0.1
     assert np.log2(errors[0] / errors[1]) > 2.5
 
 

@@ -2,7 +2,7 @@ title: eddybook
 author: the eddybook developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, lib, scripts, tests, "**/.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", lib, scripts, tests, "**/.ipynb_checkpoints"]
 bibtex_bibfiles: [chapters/references.bib]
 
 # For a plain `jupyter-book build .`; `eddybook build` runs the notebooks itself. MyST-NB's own

@@ -756,12 +756,14 @@ chapter.figure(fig, "spekf_units", turbulent=True)
 # :alt: SPEKF's heat flux against the choice of units.
 #
 # **SPEKF depends on the units.** Its flux in the simulated oceans, for $N_\text{obs} = 4$ and
-# $N_\text{filt} = 16$. Our choice is at the left. Noisier biases raise the flux a little, to
-# {glue:text}`units_low` and {glue:text}`units_high` at best, and then the filter runs away: the real
-# part of $m$ turns negative for modes that the data cannot tell from their aliases.
+# $N_\text{filt} = 16$. Our choice is at the left. Noisier biases raise the flux a little, and
+# then the filter runs away, as it must if the real part of $m$ stays negative for a mode that the data
+# cannot tell from its aliases. A quick run can be too short to show a runaway in full. Such a point may
+# lie above the frame, and count as stable in the table below.
 # ```
 #
-# No stable choice that we tried gives the paper's 0.5 and 0.75. The forecast mean and the ensemble both
+# At paper scale, no stable choice that we tried gives the paper's 0.5 and 0.75.
+# The forecast mean and the ensemble both
 # agree with a brute-force simulation of (3.15), so we doubt a fault there. The paper tuned (3.18) on
 # these flows, and our guess is that its values lay near the edge of stability, where spurious energy
 # raises the flux. That energy has the climatological phase lag between the layers, so it would look

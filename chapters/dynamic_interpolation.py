@@ -69,7 +69,8 @@ from eddybook.estimation.gap_filling import (
     optimal_estimate,
 )
 from eddybook.io.shipped import load_shipped
-from eddybook.models.propagator import Mesh, Propagator
+from eddybook.models.mesh import Mesh
+from eddybook.models.propagator import Propagator
 from eddybook.setups.ubelmann import OCEAN
 from matplotlib.patches import Rectangle
 from scipy import ndimage

@@ -15,9 +15,10 @@ import gsw
 import numpy as np
 import xarray as xr
 from eddybook import earth
+from eddybook.diagnostics.regrid import fill_from_nearest
+from eddybook.diagnostics.spectra import first_fall
 from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
-from scipy import ndimage
 
 DUACS = "SSALTO/DUACS, by CLS and CNES. Generated using E.U. Copernicus Marine Service Information."
 NOAA = "NOAA, public domain, from the Ferret datasets: see FERRET-NOTICE.txt."
@@ -96,9 +97,7 @@ def rossby_radius(sources: Sources) -> xr.Dataset:
         speed[j, i] = gravity_wave_speed(
             salt[column], temperature[column], depth[column[0]], latitude[j]
         )
-    # Land and seas shallower than 1000 m take the nearest deep value.
-    nearest = ndimage.distance_transform_edt(np.isnan(speed), None, False, True)
-    speed = speed[tuple(nearest)]
+    speed = fill_from_nearest(speed)  # for land, and seas shallower than 1000 m
     f, beta = earth.coriolis(latitude)[:, None], earth.beta(latitude)[:, None]
     radius = speed / np.sqrt(f**2 + 2 * beta * speed) / 1e3  # finite on the equator
     field = xr.DataArray(radius, [levitus["latitude"], levitus["longitude"]], attrs={"units": "km"})
@@ -129,7 +128,84 @@ def global_eddies(sources: Sources) -> xr.Dataset:
     return eddies.assign_attrs(source=f"py-eddy-tracker 3.6.1, from {DUACS}")
 
 
-CUTS = {cut.__name__: cut for cut in (mediterranean, rossby_radius, global_ssh, global_eddies)}
+def mixed_layer_depth(temperature: xr.DataArray, depth: str) -> xr.DataArray:
+    """Where the water first gets 0.5 °C colder than at the surface; NaN if it never does."""
+
+    def of_profile(profile: np.ndarray) -> float:
+        return first_fall(temperature[depth].values, profile, profile[0] - 0.5)
+
+    return xr.apply_ufunc(of_profile, temperature, input_core_dims=[[depth]], vectorize=True)
+
+
+def dynamic_height(levitus: xr.Dataset) -> xr.DataArray:
+    """The steric height of the surface above 1000 m, about its mean; NaN in shallower seas."""
+    upper = levitus.sel(ZAXLEVITR=slice(0, 1000))
+    pressure = gsw.p_from_z(-upper["ZAXLEVITR"], upper["latitude"])
+    salt = gsw.SR_from_SP(upper["SALT"])
+    density = gsw.rho(salt, gsw.CT_from_t(salt, upper["TEMP"], pressure), pressure)
+    height = -density.integrate("ZAXLEVITR") / earth.DENSITY
+    return height - height.mean()
+
+
+def north_atlantic(sources: Sources) -> xr.Dataset:
+    """Monthly climatologies and relief around the Gulf Stream, each on its own grid"""
+
+    def near(name: str) -> xr.Dataset:
+        return sources.from_ferret(name).sel(longitude=slice(279, 311), latitude=slice(29, 47))
+
+    coads, esku = near("coads_climatology.cdf"), near("esku_heat_budget.cdf")
+    profiles = near("ocean_atlas_subset.nc")["TEMP"]
+    fields = {
+        "sst": (coads["SST"], "coads", "degC"),
+        "eastward_wind": (coads["UWND"], "coads", "m s-1"),
+        "northward_wind": (coads["VWND"], "coads", "m s-1"),
+        "wind_speed": (coads["WSPD"], "coads", "m s-1"),
+        "net_flux": (esku["FDH"], "esku", "W m-2"),
+        "shortwave": (esku["FSR"], "esku", "W m-2"),
+        "mld": (mixed_layer_depth(profiles, "ZAXLEVIT19"), "atlas", "m"),
+        "dynamic_height": (dynamic_height(near("levitus_climatology.cdf")), "levitus", "m"),
+        "relief": (near("etopo20.cdf")["ROSE"], "etopo", "m"),
+    }
+    return on_own_grids(fields)
+
+
+def pacific(sources: Sources) -> xr.Dataset:
+    """Monthly winds from July 1989 to June 1992, and the usual pressure in those months"""
+    region = {"longitude": slice(114, 296), "latitude": slice(-66, 66)}
+    winds = sources.from_ferret("monthly_navy_winds.cdf").sel(region).isel(TIME=slice(90, 126))
+    pressure = sources.from_ferret("coads_climatology.cdf")["SLP"].sel(region)
+    data = on_own_grids(
+        {
+            "eastward_wind": (winds["UWND"], "navy", "m s-1"),
+            "northward_wind": (winds["VWND"], "navy", "m s-1"),
+            "pressure": (pressure.isel(TIME=np.arange(90, 126) % 12), "coads", "hPa"),
+        }
+    )
+    return data.assign({name: packed(field, 0.05) for name, field in data.data_vars.items()})
+
+
+def relief(sources: Sources) -> xr.Dataset:
+    """Global relief, averaged from 20 minutes to one degree"""
+    fine = sources.from_ferret("etopo20.cdf")["ROSE"]
+    fine = fine.isel(longitude=np.unique(fine["longitude"].round(2), return_index=True)[1])
+    coarse = fine.coarsen(latitude=3, longitude=3).mean().assign_attrs(units="m")
+    axes = {name: coarse[name].copy(data=coarse[name].round(2)) for name in coarse.dims}
+    return xr.Dataset({"relief": packed(coarse.assign_coords(axes), 1.0)}, attrs={"source": NOAA})
+
+
+def on_own_grids(fields: dict[str, tuple[xr.DataArray, str, str]]) -> xr.Dataset:
+    """One dataset from {name: (field, its grid's name, units)}, with any time axis as months."""
+    variables = {}
+    for name, (field, grid, units) in fields.items():
+        axes = {f"{grid}_{axis}": field[axis].values for axis in ("latitude", "longitude")}
+        values = field.transpose(..., "latitude", "longitude").values.astype(np.float32)
+        dims = ["month"] * (values.ndim - 2) + list(axes)
+        variables[name] = xr.DataArray(values, axes, dims, attrs={"units": units})
+    return xr.Dataset(variables, attrs={"source": NOAA})
+
+
+_CUTS = (mediterranean, rossby_radius, global_ssh, global_eddies, north_atlantic, pacific, relief)
+CUTS = {cut.__name__: cut for cut in _CUTS}
 
 
 def main() -> None:

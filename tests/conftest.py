@@ -53,3 +53,20 @@ def refused(run):
         return errors.splitlines()[-1]
 
     return command
+
+
+@pytest.fixture
+def mooring():
+    """Sixty weeks of daily data, whose SST is the exact integral of a planted flux over 200 m."""
+    days = np.arange(420)
+    phase, period = 2 * np.pi * days / 365.25, 365.25 * 86400
+    variables = {
+        "sst": 12 - 150 * period / (2 * np.pi) * np.cos(phase) / (1025 * 3990 * 200),
+        "tau_x": 0.08 + 0.03 * np.cos(phase),
+        "tau_y": 0.02 * np.sin(5 * phase),
+        "shortwave": 140 + 90 * np.sin(phase),
+        "mld": np.full(len(days), 200.0),
+        "planted": 150 * np.sin(phase),
+    }
+    dates = np.datetime64("2015-03-21", "ns") + days * np.timedelta64(1, "D")
+    return xr.Dataset({k: ("time", v.round(6)) for k, v in variables.items()}, {"time": dates})

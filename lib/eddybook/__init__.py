@@ -13,6 +13,7 @@ _HOMES = {
     "interpolate": "methods.interpolation",
     "validate_interpolation": "methods.interpolation",
     "find_eddies": "methods.eddies",
+    "estimate_heat_flux": "methods.heat_flux",
     "fit_eddy_statistics": "methods.eddy_flux",
     "estimate_eddy_flux": "methods.eddy_flux",
     "QGModel": "models.qg",

@@ -56,11 +56,14 @@ def _at_least(least: int) -> Callable[[str], int]:
     return whole_number
 
 
-def _unit(text: str) -> tuple[str, str]:
-    name, _, unit = text.partition("=")
-    if not (name and unit):
-        raise argparse.ArgumentTypeError("must be NAME=UNIT, such as adt=cm")
-    return name, unit
+def _pair(form: str) -> Callable[[str], tuple[str, str]]:
+    def pair(text: str) -> tuple[str, str]:
+        left, _, right = text.partition("=")
+        if not (left and right):
+            raise argparse.ArgumentTypeError(f"must be {form}")
+        return left, right
+
+    return pair
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -125,6 +128,18 @@ def _parser() -> argparse.ArgumentParser:
         metavar="KM",
         help="wavelength beyond which SSH is large-scale (default: 800)",
     )
+
+    add = command("heat-flux", _heat_flux, _ssh_options, _name_options)
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="OUT",
+        help="OUT.nc, or for a point OUT.csv",
+    )
+    add("--max-depth", type=float, metavar="M", help="the limit to a predicted depth")
+    add("--date-format", metavar="FORMAT", help="of a CSV's dates, such as %%d/%%m/%%Y")
     return parser
 
 
@@ -144,7 +159,7 @@ def _worker_options(add: Callable[..., Any]) -> None:
 
 
 def _ssh_options(add: Callable[..., Any]) -> None:
-    add("files", nargs="+", metavar="FILE", help="NetCDF files, in any order")
+    add("files", nargs="+", metavar="FILE", help="the inputs, in any order")
     add("--var", metavar="NAME", help="the SSH variable (default: found by its name)")
     add(
         "--box",
@@ -155,11 +170,22 @@ def _ssh_options(add: Callable[..., Any]) -> None:
     )
     add(
         "--units",
-        type=_unit,
+        type=_pair("NAME=UNIT, such as adt=cm"),
         action="append",
         default=[],
         metavar="NAME=UNIT",
         help="a variable's unit, where the file's is missing or wrong",
+    )
+
+
+def _name_options(add: Callable[..., Any]) -> None:
+    add(
+        "--name",
+        type=_pair("QUANTITY=VARIABLE, such as tau_x=ustress"),
+        action="append",
+        default=[],
+        metavar="QUANTITY=VARIABLE",
+        help="a variable that has an unusual name",
     )
 
 
@@ -227,3 +253,34 @@ def _eddies(args: argparse.Namespace) -> None:
     ssh = maps.read_ssh(files.open_files(args.files), args.var, args.box, dict(args.units))
     count = writer.write_csv(eddy_blocks(ssh, args.repeat, args.cutoff, args.jobs), args.output)
     print(f"found {count} eddies in {len(ssh)} map(s)", file=sys.stderr)
+
+
+def _heat_flux(args: argparse.Namespace) -> None:
+    """Estimate the net surface heat flux from SST, at a mooring (CSV) or on a grid."""
+    from eddybook.io import files, table, writer
+    from eddybook.methods import heat_flux
+
+    writer.check_output(args.output, args.files)
+    names = dict(args.name)
+    columns = [names.get(q.key, q.key) for q in heat_flux.QUANTITIES]
+    data = [
+        table.read_table(path, columns, args.date_format)
+        if files.is_table(path)
+        else files.open_files([path])[0]
+        for path in map(Path, args.files)
+    ]
+    as_table = args.output.suffix.lower() not in (".nc", ".nc4", ".cdf")
+    if as_table and not heat_flux.is_one_point(data, names):
+        raise InputError("a grid's fluxes need a NetCDF file; give -o OUT.nc")
+    result = heat_flux.estimate_heat_flux(
+        data,
+        max_depth=args.max_depth,
+        names=names,
+        var=args.var,
+        box=args.box,
+        units=dict(args.units),
+    )
+    if as_table:
+        writer.write_csv([result], args.output)
+    else:
+        writer.write_netcdf([result], args.output, args.history)

@@ -6,6 +6,11 @@ GRAVITY = 9.81  # m s⁻²
 RADIUS = 6.371e6  # m
 ROTATION = 7.2921e-5  # s⁻¹
 DAY = 86400.0  # s
+WEEK = 7 * DAY
+YEAR = 365.25 * DAY
+DENSITY = 1025.0  # kg m⁻³, of sea water
+HEAT_CAPACITY = DENSITY * 3990.0  # J m⁻³ K⁻¹, of sea water
+AIR_DENSITY = 1.22  # kg m⁻³
 EQUATORIAL_BAND = 5.0  # degrees: nearer the equator than this, geostrophy is not used
 
 

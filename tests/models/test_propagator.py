@@ -3,7 +3,8 @@ import pytest
 from eddybook import BlowUpError, Grid, Layers, QGModel, earth
 from eddybook.diagnostics.flow import resample
 from eddybook.earth import DAY, GRAVITY
-from eddybook.models.propagator import Mesh, Propagator
+from eddybook.models.mesh import Mesh
+from eddybook.models.propagator import Propagator
 
 F, RADIUS, SPACING = 1e-4, 30e3, 5e3
 X, Y = np.meshgrid(np.arange(96) * SPACING, np.arange(80) * SPACING)

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from eddybook.diagnostics.census import regions_above
 from eddybook.diagnostics.sphere import Smoother, cell_area
-from eddybook.models.propagator import Mesh
+from eddybook.models.mesh import Mesh
 
 LARGEST_AREA = 300 * 15e3**2  # m²: the paper's 300 points of 15 km
 NEIGHBOURHOOD = 500e3  # m: the rms is local, as eddies are ten times stronger in some seas

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 
-from eddybook.models.propagator import Mesh
+from eddybook.models.mesh import Mesh
 
 
 def cell_area(mesh: Mesh) -> np.ndarray:

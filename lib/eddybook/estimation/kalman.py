@@ -126,6 +126,25 @@ def kalman_filter(
     return result
 
 
+def steady_filter(
+    model: StateSpace, observed: np.ndarray, mean: np.ndarray, covariance: np.ndarray, after: int
+) -> Filtered:
+    """Filter exactly for `after` times, then keep that gain. Only the forcing may vary in time."""
+    if np.isnan(observed).any():
+        raise InputError("a steady filter cannot take missing observations")
+    start = kalman_filter(model, observed[:after], mean, covariance)
+    last = start.covariances[0, start.which[-1]]
+    gain = update(mean, last, model.operator, model.observation_noise, observed[0])[2]
+    means = np.pad(start.means, ((0, 0), (0, len(observed) - len(start.which)), (0, 0)))
+    forcing = np.zeros(len(mean)) if model.forcing is None else model.forcing
+    for t in range(after, len(observed)):
+        known = forcing if forcing.ndim == 1 else forcing[t - 1]
+        means[:, t] = model.transition @ means[1, t - 1] + known
+        kernels.update_mean(means[1, t], gain, _plain(model.operator), _plain(observed[t]))
+    which = np.pad(start.which, (0, len(observed) - len(start.which)), "edge")
+    return Filtered(means, start.covariances, which)
+
+
 def rts_smoother(filtered: Filtered, transition: np.ndarray) -> Smoothed:
     """Smooth a filter's output. Known forcing is in its forecasts already."""
     times, size = filtered.means.shape[1:]

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from eddybook.errors import InputError
+from eddybook.io import times
 from eddybook.io.times import is_time
 
 _NAMES = {
@@ -16,6 +17,10 @@ _NAMES = {
     "longitude": re.compile(r"(nav_|geo|t)?lon(gitude|g|s|_rho)?|xt_ocean|coadsx"),
 }
 _TOLERANCE = 1e-3  # degrees; float32 coordinates are good to about 3e-5
+
+
+class EmptyBoxError(InputError):
+    """A box that holds none of a grid."""
 
 
 def with_coordinates(dataset: xr.Dataset, name: str) -> xr.DataArray:
@@ -39,6 +44,11 @@ def with_coordinates(dataset: xr.Dataset, name: str) -> xr.DataArray:
             if dataset[key].size == 1 and is_time(dataset[key])
         ]
         field = field.assign_coords({key: dataset[key].variable.squeeze() for key in dates})
+    clock = find_time(field)
+    storage = {} if clock is None else field[clock].encoding | field[clock].attrs
+    if (bounds := storage.get("bounds")) in dataset.variables:
+        field = field.copy(deep=False)
+        field.encoding["to_middle"] = times.to_middle(field[clock], dataset[bounds])
     return field
 
 

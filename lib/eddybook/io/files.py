@@ -14,6 +14,14 @@ def open_files(paths: Iterable[str | Path]) -> list[xr.Dataset]:
     return [_open(Path(path)) for path in paths]
 
 
+def is_table(path: Path) -> bool:
+    """Whether a file is to be read as a CSV: it is neither named nor marked as NetCDF."""
+    if not path.is_file() or path.suffix.lower() in (".nc", ".nc4", ".cdf"):
+        return False
+    with path.open("rb") as file:
+        return not file.read(4).startswith((b"CDF", b"\x89HDF"))
+
+
 def _open(path: Path) -> xr.Dataset:
     if not path.exists():
         raise InputError(f"{path}: no such file")

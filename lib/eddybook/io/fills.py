@@ -36,11 +36,11 @@ class Fills:
     zero_land: np.ndarray | None  # zero is a possible value at sea, so it counts only here
 
     @classmethod
-    def find(cls, sample: np.ndarray, scale: float, offset: float) -> "Fills":
+    def find(cls, sample: np.ndarray, scale: float, offset: float, zero_too: bool) -> "Fills":
         """Look for zero and the sentinels, packed or not, in patches with a cliff around them."""
         suspects = {0.0, *SENTINELS, *(value * scale + offset for value in SENTINELS)}
         found = [value for value in sorted(suspects) if _is_land(sample, value)]
-        return cls(tuple(v for v in found if v), sample == 0 if 0.0 in found else None)
+        return cls(tuple(v for v in found if v), sample == 0 if zero_too and 0.0 in found else None)
 
     def apply(self, raw: np.ndarray) -> np.ndarray:
         """The map with NaN for these, and for huge numbers."""

@@ -10,11 +10,11 @@ from eddybook.errors import InputError
 from eddybook.io import axes, quantities, times
 from eddybook.io.fills import Fills
 from eddybook.io.piece import Piece
-from eddybook.io.quantities import Quantity
+from eddybook.io.selection import Source, check_mapping, check_units_used, select
+from eddybook.io.units import Quantity, Unit, convert, find_unit
 
 log = logging.getLogger("eddybook")
 
-Source = xr.DataArray | xr.Dataset | Sequence[xr.Dataset]
 # These describe how the input was packed, or point to variables that the output lacks.
 _STALE_ATTRS = (
     "valid_min",
@@ -50,10 +50,9 @@ class Maps:
         units: Mapping[str, str] | None = None,
     ) -> None:
         axes.check_box(box)
-        if not isinstance(units, Mapping | None):
-            raise InputError('units must map names to units, such as {"adt": "cm"}')
+        check_mapping(units)
         self.quantity = quantity
-        pieces = [Piece(field, box) for field in _select(source, quantity, var)]
+        pieces = [Piece(field, box) for field in select(source, quantity, var)]
         self._first = first = pieces[0]
         self.name = str(first.field.name)
         self.latitude, self.longitude = first.rows.values, first.columns.values
@@ -75,6 +74,13 @@ class Maps:
     def read(self, index: int) -> np.ndarray:
         """The map at `dates[index]`."""
         return self._convert(*self._entries[index])
+
+    def middles(self, origin: object) -> np.ndarray:
+        """Seconds from `origin` to the middle of the period that each map stands for."""
+        seconds = times.seconds_in_calendar_of(self.dates, origin)
+        if all(piece.to_middle is not None for piece, _ in self._entries):
+            return seconds + np.array([piece.to_middle[n] for piece, n in self._entries])  # type: ignore[index]
+        return seconds + times.to_mid_month(self.name, self.dates)
 
     def drop_empty(self) -> None:
         """Forget the maps that have no values at all, and say so."""
@@ -164,26 +170,28 @@ class Maps:
 
     def _convert(self, piece: Piece, position: int) -> np.ndarray:
         raw = self._fills.apply(piece.raw(position))
-        return quantities.convert(self.name, raw, self._units[piece], self.quantity)
+        return convert(self.name, raw, self._units[piece], self.quantity)
 
     def _find_fills(self) -> Fills:
         packing = self._first.field.encoding
         scale, offset = float(packing.get("scale_factor", 1)), float(packing.get("add_offset", 0))
-        fills = Fills.find(self._first.raw(0), scale, offset)
+        fills = Fills.find(self._first.raw(0), scale, offset, not self.quantity.often_zero)
         for value in fills.values + (0,) * (fills.zero_land is not None):
             log.warning("%r has patches of exactly %g, which are taken as land", self.name, value)
         return fills
 
-    def _find_units(
-        self, pieces: list[Piece], override: str | None
-    ) -> dict[Piece, quantities.Unit]:
-        known: dict[str, quantities.Unit] = {}
+    def _find_units(self, pieces: list[Piece], override: str | None) -> dict[Piece, Unit]:
+        known: dict[str, Unit] = {}
         units = {}
         for piece in pieces:
             stated = override or str(piece.field.attrs.get("units", "")).strip()
             if stated not in known:
-                sample = np.empty(0) if stated else self._fills.apply(piece.raw(0))
-                known[stated] = quantities.find_unit(self.name, stated, sample, self.quantity)
+                # Several maps, in case the first is empty, or is all night.
+                count = 1 if piece.dates is None else len(piece.dates)
+                chosen = [] if stated and self.quantity.sign != "positive" else _spread_over(count)
+                sample = np.array([self._fills.apply(piece.raw(n)) for n in chosen])
+                attrs = piece.field.attrs
+                known[stated] = find_unit(self.name, stated, attrs, sample, self.quantity)
             units[piece] = known[stated]
         return units
 
@@ -224,50 +232,12 @@ def read_ssh(
 ) -> Maps:
     """The SSH maps, for a method that reads nothing else."""
     maps = Maps(source, quantities.SSH, var, box, units)
-    check_units_used(units, maps)
+    check_units_used(units, [maps.name])
     return maps
 
 
-def check_units_used(units: Mapping[str, str] | None, *read: Maps) -> None:
-    """Refuse a unit given for a variable that was not read: it is probably misspelt."""
-    names = [maps.name for maps in read]
-    for name in units or {}:
-        if name not in names:
-            raise InputError(
-                f"a unit is given for {name!r}, but what is read is {', '.join(names)}"
-            )
-
-
-def _select(source: Source, quantity: Quantity, var: str | None) -> list[xr.DataArray]:
-    """The quantity's variable in each of the datasets."""
-    if isinstance(source, xr.DataArray):
-        return [source if source.name is not None else source.rename(quantity.names[0])]
-    datasets = [source] if isinstance(source, xr.Dataset) else source
-    if (
-        not isinstance(datasets, Sequence)
-        or not datasets
-        or not all(isinstance(d, xr.Dataset) for d in datasets)
-    ):
-        raise InputError("expected an xarray DataArray, a Dataset or a list of Datasets")
-    if var is None and (found := quantities.candidates(datasets[0], quantity)):
-        var = found[0]
-        if len(found) > 1:
-            why = (
-                "the flow includes the mean currents"
-                if var.lower() == "adt"
-                else "it is the usual name"
-            )
-            log.info("took %r, not %r, because %s; %s chooses", var, found[1], why, quantity.option)
-    for dataset in datasets:
-        if var not in dataset.data_vars:
-            wanted = (
-                f"no {quantity.description} variable" if var is None else f"no variable {var!r}"
-            )
-            raise InputError(
-                f"{dataset.encoding.get('source', 'the dataset')} has {wanted}; {quantity.option} "
-                f"can name one of: {', '.join(map(str, dataset.data_vars)) or 'nothing'}"
-            )
-    return [axes.with_coordinates(dataset, str(var)) for dataset in datasets]
+def _spread_over(count: int) -> list[int]:
+    return sorted({int(share * count) for share in (0, 0.21, 0.47, 0.62, 0.83)})
 
 
 def _same(a: np.ndarray, b: np.ndarray) -> bool:

@@ -24,7 +24,7 @@ class Piece:
         self.rows = axes.order_latitudes(latitude, box)
         self.columns = axes.order_longitudes(longitude, box)
         if not (self.rows.values.size and self.columns.values.size):
-            raise InputError(
+            raise axes.EmptyBoxError(
                 f"the box holds none of {field.name!r}, which spans longitudes {longitude.min():g} "
                 f"to {longitude.max():g} and latitudes {latitude.min():g} to {latitude.max():g}"
             )
@@ -35,6 +35,7 @@ class Piece:
             )
         self.time_name = axes.find_time(field)
         self.dates = None if self.time_name is None else times.decode(field[self.time_name])
+        self.to_middle: np.ndarray | None = field.encoding.get("to_middle")
         self.t: Hashable | None = None
         if self.time_name is not None and field[self.time_name].ndim:
             self.t = field[self.time_name].dims[0]

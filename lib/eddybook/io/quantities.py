@@ -1,122 +1,116 @@
 """The physical quantities that the commands read: their names, units and plausible sizes."""
 
-import logging
-import re
-from dataclasses import dataclass
-
-import numpy as np
-import xarray as xr
-
-from eddybook.errors import InputError
-from eddybook.io.fills import is_sentinel
-
-log = logging.getLogger("eddybook")
+from eddybook.io.units import Quantity, Unit
 
 
-@dataclass(frozen=True)
-class Unit:
-    """One unit of a quantity: value × scale + offset is in the library's own."""
-
-    spellings: tuple[str, ...]
-    scale: float = 1.0
-    offset: float = 0.0
+def _unit(spellings: str, scale: float = 1.0, offset: float = 0.0) -> Unit:
+    return Unit(tuple(spellings.split("|")), scale, offset)
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """What to look for in a file."""
-
-    description: str
-    option: str  # the option that names the variable
-    names: tuple[str, ...]  # lower case, the most fitting first
-    standard_names: tuple[str, ...]
-    units: tuple[Unit, ...]  # the library's own first
-    valid: tuple[float, float]  # no real value lies outside
-    spread: tuple[float, float]  # plausible standard deviations, for inferring missing units
-
+_METRES = _unit("m|meter|meters|metre|metres")
+_CENTIMETRES = _unit("cm|centimeter|centimeters|centimetre|centimetres", 1e-2)
+_PASCALS = _unit("Pa|pascal|pascals|N m-2|N/m2|newton meter-2")
+_DYNES = _unit("dyn/cm2|dyne/cm2|dynes/cm2|dyn cm-2|dyne cm-2|dyne/centimeter2", 0.1)
 
 SSH = Quantity(
+    key="ssh",
     description="sea surface height",
-    option="--var",
-    names=(
-        "adt",
-        "ssh",
-        "zos",
-        "sossheig",
-        "surf_el",
-        "sea_surface_height",
-        "sla",
-        "ssha",
-        "eta",
-        "zeta",
-    ),
-    standard_names=(
-        "sea_surface_height_above_geoid",
-        "sea_surface_height",
-        "sea_surface_elevation",
-        "sea_surface_height_above_sea_level",
-        "sea_surface_height_above_mean_sea_level",
-    ),
-    units=(
-        Unit(("m", "meter", "meters", "metre", "metres")),
-        Unit(("cm", "centimeter", "centimeters", "centimetre", "centimetres"), 1e-2),
-        Unit(("mm", "millimeter", "millimeters", "millimetre", "millimetres"), 1e-3),
-    ),
+    names="adt ssh zos sossheig surf_el sea_surface_height sla ssha eta zeta",
+    standard_names="sea_surface_height_above_geoid sea_surface_height sea_surface_elevation "
+    "sea_surface_height_above_sea_level sea_surface_height_above_mean_sea_level",
+    units=(_METRES, _CENTIMETRES, _unit("mm|millimeter|millimeters|millimetre|millimetres", 1e-3)),
     valid=(-9.0, 9.0),
     spread=(0.01, 1.5),
 )
+SST = Quantity(
+    key="sst",
+    description="sea surface temperature",
+    names="sst analysed_sst tos sosstsst sea_surface_temperature thetao temp temperature",
+    standard_names="sea_surface_temperature sea_surface_foundation_temperature "
+    "sea_surface_skin_temperature sea_water_temperature",
+    units=(
+        _unit("degC|°C|ºC|C|celsius|degree_C|degrees_C|degree_celsius|degrees_celsius"),
+        _unit("K|kelvin|kelvins|degK|degree_K|degrees_K|degrees_kelvin", offset=-273.15),
+    ),
+    valid=(-5.0, 45.0),
+    spread=(0.0, 20.0),
+)
 
 
-def candidates(dataset: xr.Dataset, quantity: Quantity) -> list[str]:
-    """The variables that could be the quantity, the most fitting first."""
-    by_name = {str(name).lower(): str(name) for name in dataset.data_vars}
-    found = [by_name[name] for name in quantity.names if name in by_name]
-    for standard_name in quantity.standard_names:
-        matches = dataset.filter_by_attrs(standard_name=standard_name).data_vars
-        found += [str(name) for name in matches if name not in found]
-    return found
+def _stress(axis: str, compass: str, more: str) -> Quantity:
+    return Quantity(
+        key=f"tau_{axis}",
+        description=f"{compass}ward wind stress",
+        names=f"tau_{axis} tau{axis} stress_{axis} {compass}ward_stress {more}",
+        standard_names=f"surface_downward_{compass}ward_stress surface_downward_{axis}_stress "
+        f"surface_upward_{compass}ward_stress",
+        units=(_PASCALS, _DYNES),
+        valid=(-12.0, 12.0),
+        spread=(0.01, 0.3),
+        sign="downward",
+    )
 
 
-def _plain(text: str) -> str:
-    return re.sub(r"[\s_^*.()]", "", text.lower())
+def _wind(letter: str, compass: str) -> Quantity:
+    return Quantity(
+        key=f"wind_{letter}",
+        description=f"{compass}ward wind",
+        names=f"{letter}10 {letter}10m {letter}wnd {letter}as {letter}wind {letter}_wind "
+        f"wind_{letter} {compass}ward_wind",
+        standard_names=f"{compass}ward_wind",
+        units=(
+            _unit("m/s|m s-1|meter/second|meters/second|metres/second|m/sec"),
+            _unit("cm/s|cm s-1", 0.01),
+            _unit("knots|knot|kt|kts", 1852 / 3600),
+        ),
+        valid=(-90.0, 90.0),
+        spread=(0.5, 15.0),
+    )
 
 
-def find_unit(name: str, stated: str | None, sample: np.ndarray, quantity: Quantity) -> Unit:
-    """The unit that `stated` spells or, with none stated, the only one that fits `sample`."""
-    choices = ", ".join(unit.spellings[0] for unit in quantity.units)
-    advice = f"give --units {name}=UNIT, with one of {choices}"
-    if stated and stated.strip():
-        for unit in quantity.units:
-            if _plain(stated) in map(_plain, unit.spellings):
-                return unit
-        raise InputError(f"{name!r} is in {stated!r}, no unit of {quantity.description}; {advice}")
-    values = sample[np.isfinite(sample) & ~is_sentinel(sample)]
-    fitting = [unit for unit in quantity.units if values.size and _fits(values, unit, quantity)]
-    if len(fitting) != 1:
-        raise InputError(f"{name!r} has no units, and its values do not settle them; {advice}")
-    log.warning("%r has no units; its values fit only %s", name, fitting[0].spellings[0])
-    return fitting[0]
-
-
-def _fits(values: np.ndarray, unit: Unit, quantity: Quantity) -> bool:
-    values = values * unit.scale + unit.offset
-    low, high = quantity.valid
-    inside = low <= values.min() and values.max() <= high
-    return inside and quantity.spread[0] <= values.std() <= quantity.spread[1]
-
-
-def convert(name: str, raw: np.ndarray, unit: Unit, quantity: Quantity) -> np.ndarray:
-    """Values in the library's unit, with NaN for impossible ones that mark land."""
-    values = raw.astype(float) * unit.scale + unit.offset
-    outside = (values < quantity.valid[0]) | (values > quantity.valid[1])
-    if outside.any():
-        # Sentinels, or one repeated value, mark land; others are spikes or the wrong unit.
-        odd = raw[outside][~is_sentinel(raw[outside])]
-        if odd.size == 1 or (odd.size and np.ptp(odd) > 0):
-            worst = odd[np.abs(odd).argmax()]
-            raise InputError(
-                f"{name!r} reaches {worst:.4g} {unit.spellings[0]}, too much for "
-                f"{quantity.description}; if the unit is wrong, give --units {name}=UNIT"
-            )
-        values[outside] = np.nan
-    return values
+STRESS_X = _stress("x", "east", "tauu tauuo utau sozotaux iews metss")
+STRESS_Y = _stress("y", "north", "tauv tauvo vtau sometauy inss mntss")
+WIND_X, WIND_Y = _wind("u", "east"), _wind("v", "north")
+SHORTWAVE = Quantity(
+    key="shortwave",
+    description="net shortwave flux",
+    names="shortwave swr sw qsw qsr fsr swnet nswrs rsntds msnswrf ssr soshfldo",
+    standard_names="surface_net_downward_shortwave_flux surface_net_upward_shortwave_flux "
+    "net_downward_shortwave_flux_at_sea_water_surface",
+    units=(_unit("W/m2|W m-2|watt/m2|watts/m2|watt meter-2|watt/meter2"),),
+    valid=(-50.0, 1500.0),
+    spread=(0.0, 500.0),
+    sign="positive",
+    often_zero=True,
+)
+MLD = Quantity(
+    key="mld",
+    description="mixed-layer depth",
+    names="mld mlotst mixed_layer_depth hmxl somxl010",
+    standard_names="ocean_mixed_layer_thickness ocean_mixed_layer_thickness_defined_by_sigma_theta "
+    "ocean_mixed_layer_thickness_defined_by_temperature "
+    "ocean_mixed_layer_thickness_defined_by_sigma_t",
+    units=(_METRES, _CENTIMETRES),
+    valid=(0.0, 6000.0),
+    spread=(0.0, 400.0),
+    sign="positive",
+)
+PRESSURE = Quantity(
+    key="pressure",
+    description="sea-level pressure",
+    names="slp msl psl mslp prmsl pressure sea_level_pressure air_pressure",
+    standard_names="air_pressure_at_mean_sea_level air_pressure_at_sea_level",
+    units=(_PASCALS, _unit("hPa|mb|mbar|millibar|millibars", 100), _unit("kPa", 1000), _DYNES),
+    valid=(85e3, 110e3),
+    spread=(0.0, 5e3),
+)
+RELIEF = Quantity(
+    key="relief",
+    description="relief",
+    names="relief elevation rose topo z bathymetry deptho depth",
+    standard_names="height_above_mean_sea_level sea_floor_depth_below_geoid "
+    "sea_floor_depth_below_sea_surface",
+    units=(_METRES,),
+    valid=(-12e3, 12e3),
+    spread=(0.0, 6e3),
+)

@@ -1,16 +1,21 @@
 """Time axes in any epoch and calendar."""
 
 import datetime
+import logging
 import re
 import warnings
 from collections.abc import Mapping
+from typing import Any
 
 import cftime
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from eddybook.earth import DAY
 from eddybook.errors import InputError
+
+log = logging.getLogger("eddybook")
 
 _STANDARD = ("standard", "gregorian", "proleptic_gregorian")
 
@@ -67,6 +72,65 @@ def seconds_since(dates: np.ndarray, origin: object) -> np.ndarray:
         return np.array([(date - origin).total_seconds() for date in dates])
     except TypeError as error:
         raise InputError("the inputs use different calendars") from error
+
+
+def _civil(date: Any) -> Any:
+    """A date that has a year, a month and a day."""
+    return pd.Timestamp(date) if isinstance(date, np.datetime64) else date
+
+
+def seconds_in_calendar_of(dates: np.ndarray, origin: Any) -> np.ndarray:
+    """Like `seconds_since`, but another calendar's dates go by their share of the year."""
+    own, other = (getattr(date, "calendar", "standard") for date in (dates[0], origin))
+    if own == other and isinstance(dates[0], np.datetime64) == isinstance(origin, np.datetime64):
+        return seconds_since(dates, origin)
+
+    def days(year: int, calendar: str) -> float:
+        calendar = "proleptic_gregorian" if calendar in _STANDARD else calendar
+        return cftime.datetime(year, 1, 1, calendar=calendar, has_year_zero=True).toordinal()
+
+    def day_in_other(date: Any, calendar: str) -> float:
+        into_year = date.timetuple().tm_yday - 1 + date.hour / 24 + date.minute / 1440
+        length, other_length = (
+            days(date.year + 1, c) - days(date.year, c) for c in (calendar, other)
+        )
+        return days(date.year, other) + into_year * other_length / length
+
+    start = day_in_other(_civil(origin), other)
+    return DAY * np.array([day_in_other(_civil(date), own) - start for date in dates])
+
+
+def to_middle(clock: xr.DataArray, bounds: xr.DataArray) -> np.ndarray | None:
+    """Seconds from each stamp to the middle of its bounds, if they are usable."""
+    if bounds.size != 2 * clock.size or pd.isna(bounds.values).any():
+        return None
+    stamps = decode(clock)
+    ends = decode(xr.DataArray(bounds.values.ravel(), attrs=clock.attrs | bounds.attrs))
+    middles = seconds_since(ends, stamps[0]).reshape(-1, 2).mean(axis=1)
+    return middles - seconds_since(stamps, stamps[0])
+
+
+def to_mid_month(name: str, dates: np.ndarray) -> np.ndarray:
+    """Seconds from each stamp to its month's middle, if the stamps are monthly; else zeros."""
+    civil = [_civil(date) for date in dates[:1000]]
+    months = np.diff([12 * date.year + date.month for date in civil])
+    days = np.array([date.day for date in civil])
+    first, last = np.all(days == 1), np.all(days >= 28)
+    if len(months) < 2 or months.min() < 1 or not (first or last or np.all(abs(days - 15.5) < 2)):
+        return np.zeros(len(dates))
+    if first or last:
+        log.warning(
+            "%r is stamped at the %s of each month, so it is taken as that month's mean",
+            name,
+            "start" if first else "end",
+        )
+    return DAY * np.array(
+        [
+            (date.days_in_month if isinstance(date, pd.Timestamp) else date.daysinmonth) / 2
+            - (date.day - 1 + date.hour / 24 + date.minute / 1440)
+            for date in map(_civil, dates)
+        ]
+    )
 
 
 def add_seconds(origin: np.datetime64 | cftime.datetime, seconds: np.ndarray) -> np.ndarray:

@@ -10,8 +10,9 @@ import xarray as xr
 from eddybook import earth
 from eddybook.diagnostics.ocean_eddies import eddies_in_map
 from eddybook.errors import InputError
-from eddybook.io.maps import Maps, Source, read_ssh
-from eddybook.models.propagator import Mesh
+from eddybook.io.maps import Maps, read_ssh
+from eddybook.io.selection import Source
+from eddybook.models.mesh import Mesh
 from eddybook.parallel import parallel_map
 
 log = logging.getLogger("eddybook")

@@ -16,9 +16,11 @@ from eddybook.diagnostics.sphere import cell_area
 from eddybook.errors import InputError
 from eddybook.estimation.gap_filling import Gap, dynamic_estimate, linear_estimate
 from eddybook.io import times
-from eddybook.io.maps import Maps, Source, read_ssh
+from eddybook.io.maps import Maps, read_ssh
+from eddybook.io.selection import Source
 from eddybook.io.shipped import load_shipped
-from eddybook.models.propagator import Mesh, Propagator
+from eddybook.models.mesh import Mesh
+from eddybook.models.propagator import Propagator
 from eddybook.parallel import parallel_map
 
 log = logging.getLogger("eddybook")

@@ -11,35 +11,10 @@ from eddybook import earth
 from eddybook.errors import BlowUpError
 from eddybook.kernels import propagator as kernels
 from eddybook.kernels.propagator import MARGIN
+from eddybook.models.mesh import Mesh
 
 SOLVER_REDUCTION = 0.05  # of the error left by the previous stage's solution, itself a few percent
 IMPLAUSIBLE_SPEED = 100.0  # m s⁻¹
-
-
-@dataclass(frozen=True)
-class Mesh:
-    """A rectilinear grid, by its rows from south to north."""
-
-    y: np.ndarray  # m
-    dx: np.ndarray  # m
-    coriolis: np.ndarray  # s⁻¹
-    beta: np.ndarray  # m⁻¹ s⁻¹
-    periodic: bool = False  # in x
-
-    @classmethod
-    def plane(cls, rows: int, spacing: float, coriolis: float, beta: float = 0.0) -> "Mesh":
-        """Square cells on an f-plane or a β-plane."""
-        ones = np.ones(rows)
-        return cls(np.arange(rows) * spacing, spacing * ones, coriolis * ones, beta * ones)
-
-    @classmethod
-    def sphere(cls, latitude: np.ndarray, longitude_step: float, periodic: bool) -> "Mesh":
-        """A longitude-latitude grid, in degrees."""
-        angle = np.radians(latitude)
-        dx = earth.RADIUS * np.maximum(np.cos(angle), 1e-6) * np.radians(longitude_step)
-        return cls(
-            earth.RADIUS * angle, dx, earth.coriolis(latitude), earth.beta(latitude), periodic
-        )
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,90 @@
+"""The two-step filter with a state at every point, and with its errors fitted to the record."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eddybook.diagnostics.harmonics import anomalies
+from eddybook.earth import HEAT_CAPACITY, WEEK
+from eddybook.estimation import kalman
+from eddybook.models.mixed_layer import Forcing, MixedLayer
+
+GAIN = 0.8  # the paper's, for the flux that drives the depth
+GAINS = np.array([0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95])  # tried for the final estimate
+LEAST_SCATTER = 5.0  # W m⁻²: no budget is better than this
+DEPTH_DOUBT = 0.3  # the relative error of a depth whose inputs had to be filled in
+
+
+@dataclass(frozen=True)
+class Weeks:
+    """A record with its gaps filled. The arrays are [week, y, x]."""
+
+    sst: np.ndarray  # at the weeks' edges, so one more
+    depth: np.ndarray  # at the weeks' edges; NaN where it is to be predicted
+    forcing: Forcing  # a segment for each week
+    sst_coverage: np.ndarray  # the share of each week that was observed
+    sunlight_coverage: np.ndarray
+    depth_coverage: np.ndarray  # of the given depth, or of the stress that predicts it
+
+
+def budget_residual(model: MixedLayer, record: Weeks) -> tuple[np.ndarray, np.ndarray]:
+    """Each week's flux that closes the heat budget, and its mean depth."""
+    flux, mean_depth = np.empty((2, len(record.sst) - 1, *model.wet.shape))
+    depth = np.full(model.wet.shape, min(50.0, model.max_depth))
+    # A first pass finds the starting depth: that of a year later, or else of a month later.
+    spin_up = (52 if len(flux) >= 52 else 4) * bool(np.isnan(record.depth[0][model.wet]).any())
+    for count in (spin_up, len(flux)):
+        depth = np.where(np.isnan(record.depth[0]), depth, record.depth[0])
+        heating = (record.sst[1] - record.sst[0]) / WEEK
+        for week in range(count):
+            forcing = replace(record.forcing[week : week + 1], depth=record.depth[week + 1])
+            for gain in (GAIN, 0.0):  # Eq. 12, and the rerun
+                run = model.run(record.sst[week], depth, replace(forcing, heating=heating), WEEK)
+                misfit = (record.sst[week + 1] - run.temperature) / WEEK
+                heating = heating + gain * misfit
+            flux[week] = run.mean_flux + HEAT_CAPACITY * run.mean_depth * misfit
+            depth, mean_depth[week] = run.depth, run.mean_depth
+    return flux, mean_depth
+
+
+def _random_walk(series: np.ndarray, gain: float, noise: np.ndarray) -> kalman.Filtered:
+    """Filter a random walk whose steps give `gain` when the noise's variance is one."""
+    one = np.ones((1, 1))
+    model = kalman.StateSpace(one, gain**2 / (1 - gain) * one, one, noise[:, None, None])
+    return kalman.kalman_filter(model, series[:, None], np.zeros(1), 1e8 * one)
+
+
+def _fit(series: np.ndarray, gain: float, noise: np.ndarray) -> tuple[float, float]:
+    """The likeliest scale of all the variances, and minus twice the log-likelihood there."""
+    forecast = _random_walk(series, gain, noise).forecast
+    used = np.flatnonzero(np.isfinite(series))[1:]  # the first value only starts the filter
+    spread = (forecast.variance[:, 0] + noise)[used]
+    scale = max(np.mean((series - forecast.mean[:, 0])[used] ** 2 / spread), 1e-12)
+    return scale, len(used) * np.log(scale) + np.log(spread).sum()
+
+
+def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.ndarray, float]:
+    """The net flux, its standard error, and the gain that maximum likelihood chose.
+
+    The sunlight is known, so the rest of the flux is the random walk. The weekly scatter about it
+    may be true weather or an error of the budget: the data cannot say, so it all counts as error.
+    """
+    wet = np.isfinite(residual[0])
+    sunlight, seen = record.forcing.sunlight[:, wet], record.sst_coverage[:, wet]
+    rest = np.where(seen > 0, residual[:, wet] - sunlight, np.nan).T
+    noise = (1 / np.where(seen > 0, seen, 1)).T
+    sample = range(0, len(rest), max(1, len(rest) // 40))
+    gain = min(GAINS, key=lambda gain: sum(_fit(rest[n], gain, noise[n])[1] for n in sample))
+
+    unlit = 1 - record.sunlight_coverage[:, wet]
+    cloudiness = np.mean(anomalies(WEEK * np.arange(len(seen)), sunlight) ** 2, axis=0)
+    typical = DEPTH_DOUBT**2 * np.mean(residual[:, wet] ** 2, axis=0)
+    guessed = (unlit * cloudiness + (1 - record.depth_coverage[:, wet]) * typical).T
+    flux, error = np.full((2, *residual.shape), np.nan)
+    for n, (j, i) in enumerate(np.argwhere(wet)):
+        scale = max(_fit(rest[n], gain, noise[n])[0], LEAST_SCATTER**2)
+        filtered = _random_walk(rest[n], gain, noise[n] + guessed[n] / scale)
+        smoothed = kalman.rts_smoother(filtered, np.ones((1, 1)))
+        flux[:, j, i] = smoothed.mean[:, 0] + sunlight[:, n]
+        error[:, j, i] = np.sqrt(scale * (smoothed.variance[:, 0] + 1) + guessed[n])
+    return flux, error, float(gain)

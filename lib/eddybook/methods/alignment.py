@@ -1,0 +1,54 @@
+"""Bringing one input to the clock of another."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from eddybook.errors import InputError
+from eddybook.estimation.binning import Bins, usual_step
+from eddybook.io import times
+from eddybook.io.series import MapSeries, PointSeries
+
+Series = PointSeries | MapSeries
+
+
+def check_dated(series: Series) -> None:
+    """Refuse a quantity that has no series in time."""
+    if len(series.dates) < 2:
+        raise InputError(
+            f"{series.name!r} needs values at several dates; it has {len(series.dates)}"
+        )
+
+
+def gather(
+    parts: list[Series],
+    origin: Any,
+    edges: np.ndarray,
+    combine: Callable[..., np.ndarray] = lambda values: values,
+) -> Bins:
+    """Bin `combine` of one or two parts' samples, at the times that they share.
+
+    The edges are seconds from `origin`. One more bin is added at each end, for the
+    sample just outside.
+    """
+    for part in parts:
+        check_dated(part)
+    clocks = [part.middles(origin) for part in parts]
+    seconds = np.intersect1d(clocks[0], clocks[-1])
+    step = usual_step(seconds)
+    if len(seconds) < 2:
+        raise InputError(
+            f"{parts[0].name!r} and {parts[-1].name!r} must be given at the same dates"
+        )
+    if not np.any((seconds >= edges[0] - step / 2) & (seconds < edges[-1] + step / 2)):
+        first, last = (times.label(d)[:10] for d in times.add_seconds(origin, edges[[0, -1]]))
+        own = [times.label(date)[:10] for date in parts[0].dates[[0, -1]]]
+        raise InputError(
+            f"{parts[0].name!r}, from {own[0]} to {own[1]}, does not overlap in time with the "
+            f"record, from {first} to {last}"
+        )
+    edges = np.r_[edges[0] - 1.1 * step, edges, edges[-1] + 1.1 * step]
+    seconds = seconds[(seconds >= edges[0]) & (seconds < edges[-1])]
+    streams = [p.blocks(np.searchsorted(c, seconds)) for p, c in zip(parts, clocks, strict=True)]
+    return Bins.of(map(combine, *streams), seconds, edges, step)

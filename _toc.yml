@@ -4,7 +4,9 @@ parts:
   - caption: Studies
     chapters:
       - file: chapters/heat_transport
+      - file: chapters/mixed_layer
       - file: chapters/vortex_assimilation
+      - file: chapters/barotropic
       - file: chapters/dynamic_interpolation
   - caption: Appendix
     chapters:

@@ -70,3 +70,20 @@ def mooring():
     }
     dates = np.datetime64("2015-03-21", "ns") + days * np.timedelta64(1, "D")
     return xr.Dataset({k: ("time", v.round(6)) for k, v in variables.items()}, {"time": dates})
+
+
+@pytest.fixture
+def windy(rng):
+    """Daily stress over the northeast Pacific, and the SSH of its Sverdrup balance at 4000 m."""
+    north, east = np.radians(np.arange(30.0, 46, 2))[:, None], np.radians(np.arange(190.0, 210, 2))
+    strength = 0.05 * np.repeat(rng.standard_normal((40, 1, 1)), 5, axis=0)
+    # With τʸ linear in longitude and τˣ = 0, Eq. 1.5 is β ∂η/∂x = f ∂τʸ/∂x / ρgh.
+    stress = strength * (1 + 3 * (east - east[-1])) + 0 * north
+    height = 6.371e6 * np.tan(north) * (stress - strength) / (1025 * 9.81 * 4000)
+    coords = {
+        "time": np.datetime64("2001-01-01", "ns") + np.arange(200) * np.timedelta64(1, "D"),
+        "lat": np.degrees(north[:, 0]).round(),
+        "lon": np.degrees(east).round(),
+    }
+    fields = {"ssh": (height, "m"), "taux": (0 * stress, "Pa"), "tauy": (stress, "Pa")}
+    return xr.Dataset({k: (tuple(coords), v, {"units": u}) for k, (v, u) in fields.items()}, coords)

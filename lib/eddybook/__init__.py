@@ -14,6 +14,8 @@ _HOMES = {
     "validate_interpolation": "methods.interpolation",
     "find_eddies": "methods.eddies",
     "estimate_heat_flux": "methods.heat_flux",
+    "regress": "methods.regression",
+    "assimilate": "methods.assimilation",
     "fit_eddy_statistics": "methods.eddy_flux",
     "estimate_eddy_flux": "methods.eddy_flux",
     "QGModel": "models.qg",

@@ -140,6 +140,25 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--max-depth", type=float, metavar="M", help="the limit to a predicted depth")
     add("--date-format", metavar="FORMAT", help="of a CSV's dates, such as %%d/%%m/%%Y")
+
+    add = command("regress", _regress, _ssh_options, _name_options, _forcing_options)
+    add(
+        "--model",
+        default="3.15",
+        metavar="EQUATION",
+        help="3.15 (the default), 3.15-split, 3.17, 3.18, 3.19, 3.20, 3.20-curl or 3.21",
+    )
+    add(
+        "--band",
+        type=float,
+        nargs=2,
+        metavar=("SHORTEST", "LONGEST"),
+        help="the periods to keep, in days",
+    )
+
+    add = command("assimilate", _assimilate, _ssh_options, _name_options, _forcing_options)
+    add("--model-error", type=float, default=1.0, metavar="CM", help="rms in ten days (default: 1)")
+    add("--data-error", type=float, default=1.414, metavar="CM", help="rms (default: 1.414)")
     return parser
 
 
@@ -187,6 +206,12 @@ def _name_options(add: Callable[..., Any]) -> None:
         metavar="QUANTITY=VARIABLE",
         help="a variable that has an unusual name",
     )
+
+
+def _forcing_options(add: Callable[..., Any]) -> None:
+    add("-o", "--output", type=Path, required=True, metavar="OUT.nc", help="the file to write")
+    add("--relief", metavar="FILE", help="elevation or depth (default: ETOPO at 1 degree)")
+    add("--resolution", type=float, metavar="DEGREES", help="average the SSH into such cells first")
 
 
 def _require_book_tools() -> None:
@@ -284,3 +309,42 @@ def _heat_flux(args: argparse.Namespace) -> None:
         writer.write_csv([result], args.output)
     else:
         writer.write_netcdf([result], args.output, args.history)
+
+
+def _run_forced(method: Callable[..., Any], args: argparse.Namespace, **options: Any) -> Any:
+    """Run `regress` or `assimilate`, and write its result."""
+    from eddybook.io import files, writer
+
+    relief = [args.relief] if args.relief else []
+    writer.check_output(args.output, args.files + relief)
+    result = method(
+        files.open_files(args.files),
+        relief=files.open_files(relief) or None,
+        resolution=args.resolution,
+        names=dict(args.name),
+        var=args.var,
+        box=args.box,
+        units=dict(args.units),
+        **options,
+    )
+    writer.write_netcdf([result], args.output, args.history)
+    return result
+
+
+def _regress(args: argparse.Namespace) -> None:
+    """Test a barotropic vorticity balance by regressing SSH on the wind."""
+    from eddybook.methods.regression import regress
+
+    result = _run_forced(regress, args, model=args.model, band=args.band)
+    significant = (result["p_value"] < 0.05).sum() / result["p_value"].count()
+    print(f"mean explained variance: {float(result['explained_variance'].mean()):.3f}")
+    print(f"share of points with p < 0.05: {float(significant):.3f}")
+
+
+def _assimilate(args: argparse.Namespace) -> None:
+    """Kalman-filter and smooth SSH with a wind-driven barotropic model."""
+    from eddybook.methods.assimilation import assimilate
+
+    result = _run_forced(assimilate, args, model_error=args.model_error, data_error=args.data_error)
+    for name, share in result.attrs.items():
+        print(f"variance {name.replace('_', ' ')}: {share:.3f}")

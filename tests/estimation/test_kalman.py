@@ -48,7 +48,7 @@ def test_filter_and_smoother_equal_statsmodels(rng, varying):
     expected = peer.smooth()
 
     filtered = kalman_filter(model, observed, mean, covariance)
-    smoothed = rts_smoother(filtered, model.transition)
+    smoothed = rts_smoother(filtered)
     for ours, theirs in (
         (filtered.forecast.mean, expected.predicted_state[:, :-1]),
         (filtered.analysis.mean, expected.filtered_state),
@@ -80,7 +80,7 @@ def test_smoother_equals_one_batch_least_squares_solve(rng):
             errors.append(model.system_noise[t - 1])
     weighted = np.linalg.solve(scipy.linalg.block_diag(*errors), np.vstack(rows)).T
     posterior = np.linalg.inv(weighted @ np.vstack(rows))
-    smoothed = rts_smoother(kalman_filter(model, observed, mean, covariance), model.transition)
+    smoothed = rts_smoother(kalman_filter(model, observed, mean, covariance))
     np.testing.assert_allclose(
         smoothed.mean.ravel(), posterior @ weighted @ np.concatenate(targets), atol=1e-10
     )
@@ -99,10 +99,34 @@ def test_covariance_stays_symmetric_and_positive_with_very_precise_data(rng):
 def test_a_state_known_exactly_does_not_break_the_smoother(rng):
     model = StateSpace(np.eye(2), np.diag([0.0, 0.0]), np.ones((1, 2)), np.eye(1))
     observed = rng.standard_normal((9, 1))
-    smoothed = rts_smoother(
-        kalman_filter(model, observed, np.array([2.0, 0]), np.diag([0.0, 1])), np.eye(2)
-    )
+    smoothed = rts_smoother(kalman_filter(model, observed, np.array([2.0, 0]), np.diag([0.0, 1])))
     np.testing.assert_allclose(smoothed.mean, np.tile([2, (observed - 2).sum() / 10], (9, 1)))
+
+
+def test_smooth_model_errors_do_not_break_the_smoother(rng):
+    size, times = 30, 12
+    noise = np.exp(-(((np.arange(size)[:, None] - np.arange(size)) / 8) ** 2))  # nearly singular
+    shift = np.eye(size, k=1)
+    observed = rng.standard_normal((times, size))
+    model = StateSpace(shift, noise, np.eye(size), np.eye(size))
+    smoothed = rts_smoother(kalman_filter(model, observed, np.zeros(size), noise))
+    # All the states at once, as sums of past noise, conditioned on all the data.
+    carry = sum(
+        np.kron(np.eye(times, k=-n), np.linalg.matrix_power(shift, n)) for n in range(times)
+    )
+    prior = carry @ np.kron(np.eye(times), noise) @ carry.T
+    gain = np.linalg.solve(prior + np.eye(len(prior)), prior).T
+    np.testing.assert_allclose(smoothed.mean.ravel(), gain @ observed.ravel(), atol=1e-10)
+    np.testing.assert_allclose(smoothed.variance.ravel(), gain.diagonal(), atol=1e-10)
+
+
+def test_a_steady_filter_keeps_its_gain(rng):
+    model = StateSpace(np.eye(1), 0.01 * np.eye(1), np.eye(1), np.eye(1))
+    observed = rng.standard_normal((9, 1))
+    steady = kalman_filter(model, observed, np.zeros(1), 9 * np.eye(1), steady_after=3)
+    gains = (steady.analysis.mean - steady.forecast.mean) / (observed - steady.forecast.mean)
+    assert gains[0] > gains[1] > gains[2]
+    np.testing.assert_allclose(gains[2:], gains[2, 0])
 
 
 def test_square_root_update_equals_the_dense_one(rng):

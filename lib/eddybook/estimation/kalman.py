@@ -43,21 +43,25 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Filtered:
-    """A filter's output: index 0 of the first axis is the forecast, and 1 the analysis."""
+    """A filter's output, with the stacks of A and H that a smoother needs."""
 
-    means: np.ndarray  # [2, time, state]
-    covariances: np.ndarray  # [2, which, state, state]
-    which: np.ndarray  # [time]
+    record: kernels.Record
+    transition: np.ndarray
+    operator: np.ndarray
 
     @property
     def forecast(self) -> Estimate:
         """The estimate from the data before each time."""
-        return Estimate(self.means[0], self.covariances[0, : self.which[-1] + 1], self.which)
+        return self._estimate(0)
 
     @property
     def analysis(self) -> Estimate:
         """The estimate from the data up to and including each time."""
-        return Estimate(self.means[1], self.covariances[1, : self.which[-1] + 1], self.which)
+        return self._estimate(1)
+
+    def _estimate(self, kind: int) -> Estimate:
+        means, _, covariances, _, which = self.record
+        return Estimate(means[kind], covariances[kind, : which[-1] + 1], which)
 
 
 @dataclass(frozen=True)
@@ -91,68 +95,57 @@ def update(
     """One analysis: its mean, its covariance and the gain. NaN marks a missing observation."""
     mean, analysis = np.array(mean, float), np.empty(covariance.shape)
     operator, observed = _plain(operator), _plain(observed)
-    gain = kernels.update_covariance(
+    gain_t, _ = kernels.update_covariance(
         _plain(covariance), operator, _plain(noise), observed, analysis
     )
-    kernels.update_mean(mean, gain, operator, observed)
-    return mean, analysis, gain
+    kernels.update_mean(mean, gain_t, operator, observed, np.empty(len(observed)))
+    return mean, analysis, gain_t.T
 
 
 def kalman_filter(
-    model: StateSpace, observed: np.ndarray, mean: np.ndarray, covariance: np.ndarray
+    model: StateSpace,
+    observed: np.ndarray,
+    mean: np.ndarray,
+    covariance: np.ndarray,
+    steady_after: int | None = None,
 ) -> Filtered:
-    """Filter observations [time, y], with NaN for missing, from a prior for the first time."""
+    """Filter observations [time, y], with NaN for missing, from a prior for the first time.
+
+    A constant model's gain is reused once it has settled, or else from time `steady_after`.
+    """
     (times, count), size = observed.shape, len(mean)
-    result = Filtered(
-        np.empty((2, times, size)), np.empty((2, times, size, size)), np.zeros(times, int)
+    forcing = np.zeros(size) if model.forcing is None else model.forcing
+    transition = _stack("transition", model.transition, (size, size), times - 1)
+    operator = _stack("operator", model.operator, (count, size), times)
+    record = kernels.Record(
+        np.empty((2, times, size)),
+        np.empty((times, count)),
+        np.empty((2, times, size, size)),
+        np.empty((2, times, count, size)),
+        np.zeros(times, np.int64),
     )
-    result.means[0, 0], result.covariances[0, 0] = mean, covariance
+    record.means[0, 0], record.covariances[0, 0] = mean, covariance
     kernels.run_filter(
-        _stack("transition", model.transition, (size, size), times - 1),
+        transition,
         _stack("system noise", model.system_noise, (size, size), times - 1),
-        _stack(
-            "forcing",
-            np.zeros(size) if model.forcing is None else model.forcing,
-            (size,),
-            times - 1,
-        ),
-        _stack("operator", model.operator, (count, size), times),
+        _stack("forcing", forcing, (size,), times - 1),
+        operator,
         _stack("observation noise", model.observation_noise, (count, count), times),
         _plain(observed),
-        result.means,
-        result.covariances,
-        result.which,
+        times if steady_after is None else steady_after,
+        record,
     )
-    return result
+    return Filtered(record, transition, operator)
 
 
-def steady_filter(
-    model: StateSpace, observed: np.ndarray, mean: np.ndarray, covariance: np.ndarray, after: int
-) -> Filtered:
-    """Filter exactly for `after` times, then keep that gain. Only the forcing may vary in time."""
-    if np.isnan(observed).any():
-        raise InputError("a steady filter cannot take missing observations")
-    start = kalman_filter(model, observed[:after], mean, covariance)
-    last = start.covariances[0, start.which[-1]]
-    gain = update(mean, last, model.operator, model.observation_noise, observed[0])[2]
-    means = np.pad(start.means, ((0, 0), (0, len(observed) - len(start.which)), (0, 0)))
-    forcing = np.zeros(len(mean)) if model.forcing is None else model.forcing
-    for t in range(after, len(observed)):
-        known = forcing if forcing.ndim == 1 else forcing[t - 1]
-        means[:, t] = model.transition @ means[1, t - 1] + known
-        kernels.update_mean(means[1, t], gain, _plain(model.operator), _plain(observed[t]))
-    which = np.pad(start.which, (0, len(observed) - len(start.which)), "edge")
-    return Filtered(means, start.covariances, which)
-
-
-def rts_smoother(filtered: Filtered, transition: np.ndarray) -> Smoothed:
+def rts_smoother(filtered: Filtered) -> Smoothed:
     """Smooth a filter's output. Known forcing is in its forecasts already."""
-    times, size = filtered.means.shape[1:]
-    mean, pull = filtered.means[1].copy(), np.zeros((times - 1, size))
-    spread, which = np.empty((times, size, size)), np.zeros(times, int)
-    spread[0] = filtered.covariances[1, filtered.which[-1]]
-    steps = _stack("transition", transition, (size, size), times - 1)
+    analysis = filtered.analysis
+    times, size = analysis.mean.shape
+    mean, pull = analysis.mean.copy(), np.zeros((times - 1, size))
+    spread, which = np.empty((times, size, size)), np.zeros(times, np.int64)
+    spread[0] = analysis.distinct[-1]
     kernels.run_smoother(
-        steps, filtered.means, filtered.covariances, filtered.which, mean, pull, spread, which
+        filtered.transition, filtered.operator, filtered.record, mean, pull, spread, which
     )
     return Smoothed(mean, spread[: which[0] + 1], which, pull)

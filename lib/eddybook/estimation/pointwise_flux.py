@@ -84,7 +84,7 @@ def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.nda
     for n, (j, i) in enumerate(np.argwhere(wet)):
         scale = max(_fit(rest[n], gain, noise[n])[0], LEAST_SCATTER**2)
         filtered = _random_walk(rest[n], gain, noise[n] + guessed[n] / scale)
-        smoothed = kalman.rts_smoother(filtered, np.ones((1, 1)))
+        smoothed = kalman.rts_smoother(filtered)
         flux[:, j, i] = smoothed.mean[:, 0] + sunlight[:, n]
         error[:, j, i] = np.sqrt(scale * (smoothed.variance[:, 0] + 1) + guessed[n])
     return flux, error, float(gain)

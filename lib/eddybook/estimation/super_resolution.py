@@ -22,17 +22,15 @@ def leading_eof_estimate(model: StochasticModel, maps: np.ndarray) -> np.ndarray
     return upper[..., None] * model.structure[:, :, 0] / model.structure[:, :1, 0]
 
 
-def _filter_set(
-    model: StochasticModel, group: AliasingSet, interval: float
-) -> tuple[Filtered, np.ndarray]:
-    """Eqs. 3.3 to 3.5, from climatology. Also returns the transition matrix."""
+def _filter_set(model: StochasticModel, group: AliasingSet, interval: float) -> Filtered:
+    """Eqs. 3.3 to 3.5, from climatology."""
     decay = np.exp(-model.rate[group.members].ravel() * interval)
     energy = model.energy[group.members].ravel()
     transition = real_form(np.diag(decay))
     system_noise = np.diag(np.repeat(energy * (1 - np.abs(decay) ** 2) / 2, 2))
     space = StateSpace(transition, system_noise, group.operator, np.diag(group.noise))
     climate = np.diag(np.repeat(energy / 2, 2))
-    return kalman_filter(space, group.observed, np.zeros(len(climate)), climate), transition
+    return kalman_filter(space, group.observed, np.zeros(len(climate)), climate)
 
 
 def _amplitudes(state: np.ndarray) -> np.ndarray:
@@ -46,7 +44,7 @@ def msm_filter(
     amplitudes = np.zeros((len(maps), *model.energy.shape), complex)
     for group in aliasing_sets(model, maps, noise):
         amplitudes[:, group.members] = _amplitudes(
-            _filter_set(model, group, interval)[0].analysis.mean
+            _filter_set(model, group, interval).analysis.mean
         )
     return model.layers(amplitudes)
 
@@ -78,7 +76,7 @@ def posterior_flux(
     model, forms = model.narrowed(k_max, l_max), real_form(forms[inside])
     amplitudes = np.zeros((len(maps), *model.energy.shape), complex)
     for group in aliasing_sets(model, maps, errors):
-        state = rts_smoother(*_filter_set(model, group, interval))
+        state = rts_smoother(_filter_set(model, group, interval))
         form = scipy.linalg.block_diag(*forms[group.members])
         pulled, products = state.mean @ form, form @ state.distinct
         mean += (pulled * state.mean).sum(axis=1) + np.einsum("wii->w", products)[state.which]

@@ -96,7 +96,7 @@ class _Tracker:
         same = np.eye(len(first))
         model = kalman.StateSpace(same, self.system_noise, same, np.array(self.noises))
         filtered = kalman.kalman_filter(model, np.array(self.observed), first, self.prior)
-        return kalman.rts_smoother(filtered, same)
+        return kalman.rts_smoother(filtered)
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ class PointSeries:
         self.name = str(fields[0].name)
         parts = [self._read(field, quantity, (units or {}).get(self.name)) for field in fields]
         dates, values = map(np.concatenate, zip(*parts, strict=True))
+        self.stamps = np.unique(dates)  # of the rows with no value too
         dates, values = dates[np.isfinite(values)], values[np.isfinite(values)]
         self.dates, first, group = np.unique(dates, return_index=True, return_inverse=True)
         self.values = values[first]
@@ -71,11 +72,13 @@ class MapSeries:
 
     def __init__(self, maps: Maps, onto: tuple[np.ndarray, np.ndarray] | None = None) -> None:
         self.maps, self.name, self.dates, self.middles = maps, maps.name, maps.dates, maps.middles
-        self._regrid = None
+        self.stamps, self._regrid = maps.dates, None
         if onto is not None:
             self._regrid = Regridder((maps.latitude, maps.longitude), onto, maps.periodic)
-            if not self._regrid.inside.any():
-                raise InputError(_apart(maps.quantity, onto))
+
+    def on(self, grid: tuple[np.ndarray, np.ndarray]) -> "MapSeries":
+        """The same maps on another grid."""
+        return MapSeries(self.maps, grid)
 
     @classmethod
     def around(
@@ -90,9 +93,12 @@ class MapSeries:
         box = [longitude[0] - MARGIN, longitude[-1] + MARGIN]
         box += [max(latitude[0] - MARGIN, -90), min(latitude[-1] + MARGIN, 90)]
         try:
-            return cls(Maps(*inputs.require(quantity), box, units), onto)
+            series = cls(Maps(*inputs.require(quantity), box, units), onto)
         except axes.EmptyBoxError as error:
             raise InputError(_apart(quantity, onto)) from error
+        if series._regrid is None or not series._regrid.inside.any():
+            raise InputError(_apart(quantity, onto))
+        return series
 
     def blocks(self, chosen: np.ndarray) -> Iterator[np.ndarray]:
         """The maps with these indices, one at a time."""

@@ -4,11 +4,24 @@ Matrices that may vary in time come as stacks, of one entry if they do not. Cova
 changing in a steady filter, so each distinct one is stored once, and `which` gives each time's.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from eddybook.kernels.jit import kernel, reducing_kernel
 
 SETTLED = 1e-11  # change in a covariance, relative to the variances, below which it is reused
+NARROW = 3  # a transition with no entries further than this from its diagonal is not taken as dense
+
+
+class Record(NamedTuple):
+    """What a filter leaves for the smoother. S is the innovation's covariance."""
+
+    means: np.ndarray  # [(forecast, analysis), time, state]
+    innovations: np.ndarray  # [time, y]; zero where missing
+    covariances: np.ndarray  # [(forecast, analysis), which, state, state]
+    gains: np.ndarray  # [(Kᵀ, S⁻¹H), which, y, state]; zero in the rows that are missing
+    which: np.ndarray  # [time]
 
 
 @reducing_kernel
@@ -68,12 +81,52 @@ def _settled(new: np.ndarray, old: np.ndarray) -> bool:
 
 
 @reducing_kernel
-def _add_product(out: np.ndarray, matrix: np.ndarray, vector: np.ndarray) -> None:
+def _add_product(out: np.ndarray, matrix: np.ndarray, vector: np.ndarray, reach: int) -> None:
+    """out += matrix vector, for a matrix that is zero beyond `reach` of its diagonal."""
     for i in range(len(out)):
-        total = 0.0
-        for j in range(len(vector)):
-            total += matrix[i, j] * vector[j]
+        total, first = 0.0, max(i - reach, 0)
+        for j in range(min(i + reach + 1, len(vector)) - first):
+            total += matrix[i, np.uintp(first + j)] * vector[np.uintp(first + j)]
         out[i] += total
+
+
+@kernel
+def _add_transposed_product(out: np.ndarray, matrix: np.ndarray, vector: np.ndarray) -> None:
+    for i in range(len(vector)):
+        for j in range(len(out)):
+            out[j] += matrix[i, j] * vector[i]
+
+
+@kernel
+def _reach(matrices: np.ndarray) -> int:
+    """How far from the diagonal any of a stack's entries lie."""
+    reach = 0
+    for n, i, j in np.ndindex(matrices.shape):
+        if matrices[n, i, j] != 0:
+            reach = max(reach, abs(i - j))
+    return reach
+
+
+@kernel
+def _times(matrix: np.ndarray, reach: int, other: np.ndarray) -> np.ndarray:
+    """matrix other, for a square matrix of that reach."""
+    if reach > NARROW:
+        return matrix @ other
+    out = np.zeros(other.shape)
+    for i in range(len(out)):
+        for k in range(max(i - reach, 0), min(i + reach + 1, len(out))):
+            if matrix[i, k] != 0:
+                for j in range(out.shape[1]):
+                    out[i, j] += matrix[i, k] * other[k, j]
+    return out
+
+
+@kernel
+def _is_identity(matrix: np.ndarray) -> bool:
+    for i, j in np.ndindex(matrix.shape):
+        if matrix[i, j] != (i == j):
+            return False
+    return len(matrix) == len(matrix.T)
 
 
 @kernel
@@ -83,31 +136,40 @@ def update_covariance(
     noise: np.ndarray,
     observed: np.ndarray,
     out: np.ndarray,
-) -> np.ndarray:
-    """Put the analysis covariance in `out`, and return the gain. NaN in `observed` is missing."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Put the analysis covariance in `out`; return Kᵀ and S⁻¹H. NaN in `observed` is missing."""
     operator, noise = operator.copy(), noise.copy()
     for i in range(len(observed)):
         if np.isnan(observed[i]):  # with no signal and no noise, it drops out of the inverse
             operator[i, :] = noise[i, :] = noise[:, i] = 0.0
-    seen, across = operator @ forecast, _transposed(operator)
-    gain_t = _inverse(seen @ across + noise) @ seen
-    gain = _transposed(gain_t)
+    if _is_identity(operator):  # then P − P S⁻¹ P = R S⁻¹ P, which has nothing to cancel
+        weights = _inverse(forecast + noise)
+        gain_t = weights @ forecast
+        _symmetric_sum(noise @ gain_t, np.zeros(out.shape), out)
+        return gain_t, weights
+    seen = operator @ forecast
+    inverse = _inverse(seen @ operator.T + noise)
+    gain_t = inverse @ seen
     # Joseph's form, (I − KH) P (I − KH)ᵀ + K R Kᵀ, stays positive when the data are very precise.
-    reduced = forecast - gain @ seen
-    _symmetric_sum(reduced, (gain @ noise - reduced @ across) @ gain_t, out)
-    return gain
+    reduced = forecast - gain_t.T @ seen
+    _symmetric_sum(reduced, (gain_t.T @ noise - reduced @ operator.T) @ gain_t, out)
+    return gain_t, inverse @ operator
 
 
 @kernel
 def update_mean(
-    mean: np.ndarray, gain: np.ndarray, operator: np.ndarray, observed: np.ndarray
+    mean: np.ndarray,
+    gain_t: np.ndarray,
+    operator: np.ndarray,
+    observed: np.ndarray,
+    innovation: np.ndarray,
 ) -> None:
-    """Turn a forecast mean into the analysis, in place."""
-    innovation = np.zeros(len(observed))
-    _add_product(innovation, operator, mean)
+    """Turn a forecast mean into the analysis, in place, and fill in the innovation."""
+    innovation[:] = 0.0
+    _add_product(innovation, operator, mean, len(mean) + len(observed))
     for i in range(len(observed)):
         innovation[i] = 0.0 if np.isnan(observed[i]) else observed[i] - innovation[i]
-    _add_product(mean, gain, innovation)
+    _add_transposed_product(mean, gain_t, innovation)
 
 
 @reducing_kernel
@@ -144,25 +206,26 @@ def run_filter(
     operator: np.ndarray,
     noise: np.ndarray,
     observed: np.ndarray,
-    means: np.ndarray,
-    covariances: np.ndarray,
-    which: np.ndarray,
+    steady_after: int,
+    record: Record,
 ) -> None:
-    """From the first forecast, fill means and covariances: [0] forecasts, and [1] analyses."""
+    """Fill the record, from its first forecast. After `steady_after` times, keep the gain."""
     constant = len(transition) == len(system_noise) == len(operator) == len(noise) == 1
-    forecasts, analyses = covariances[0], covariances[1]
-    gain, slot, steady = np.zeros((0, 0)), 0, False
+    means, gains, reach = record.means, record.gains, _reach(transition)
+    forecasts, analyses = record.covariances[0], record.covariances[1]
+    slot, steady = 0, False
     for t in range(len(observed)):
         if t > 0:
             step = transition[(t - 1) % len(transition)]
             for i in range(len(step)):
                 means[0, t, i] = forcing[(t - 1) % len(forcing), i]
-            _add_product(means[0, t], step, means[1, t - 1])
+            _add_product(means[0, t], step, means[1, t - 1], reach)
             same = constant
             for i in range(observed.shape[1]):
                 same &= np.isnan(observed[t, i]) == np.isnan(observed[t - 1, i])
-            if not (steady and same):
-                carried = step @ analyses[slot] @ _transposed(step)
+            steady = same and (steady or t >= steady_after)
+            if not steady:
+                carried = _times(step, reach, _transposed(_times(step, reach, analyses[slot])))
                 _symmetric_sum(
                     carried, system_noise[(t - 1) % len(system_noise)], forecasts[slot + 1]
                 )
@@ -170,44 +233,60 @@ def run_filter(
                 slot += 0 if steady else 1
         sees = operator[t % len(operator)]
         if not steady:
-            gain = update_covariance(
+            gain_t, weights = update_covariance(
                 forecasts[slot], sees, noise[t % len(noise)], observed[t], analyses[slot]
             )
+            for i, j in np.ndindex(gain_t.shape):
+                gains[0, slot, i, j], gains[1, slot, i, j] = gain_t[i, j], weights[i, j]
         for i in range(means.shape[2]):
             means[1, t, i] = means[0, t, i]
-        update_mean(means[1, t], gain, sees, observed[t])
-        which[t] = slot
+        update_mean(means[1, t], gains[0, slot], sees, observed[t], record.innovations[t])
+        record.which[t] = slot
 
 
 @kernel
 def run_smoother(
     transition: np.ndarray,
-    means: np.ndarray,
-    covariances: np.ndarray,
-    which: np.ndarray,
+    operator: np.ndarray,
+    record: Record,
     smoothed: np.ndarray,
     pull: np.ndarray,
     spread: np.ndarray,
     spread_which: np.ndarray,
 ) -> None:
-    """Sweep back through a filter's output. `smoothed` and spread[0] come in as the analyses'.
+    """Sweep back through a filter's record. `smoothed` and spread[0] come in as the analyses'.
 
-    pull[t] is P_f⁻¹ (smoothed − forecast) at t + 1: the system noise's estimate is Q pull[t].
+    This is Bryson and Frazier's form of the smoother. The usual one inverts the forecast's
+    covariance, and so fails when smooth model errors make that nearly singular. pull[t] is
+    P_f⁻¹ (smoothed − forecast) at t + 1, and `certainty` is the covariance of that pull.
     """
-    gain = inverse = np.zeros((0, 0))
-    slot, steady = 0, False
+    which, size = record.which, smoothed.shape[1]
+    adjoint, seen = np.zeros(size), np.zeros(operator.shape[1])
+    carried = certainty = kept = information = np.zeros((size, size))
+    slot, steady, reach = 0, False, _reach(transition)
     for t in range(len(which) - 2, -1, -1):
-        now, later = which[t], which[t + 1]
-        same = t + 2 < len(which) and now == which[t + 2]
-        if not same:
-            inverse = _inverse(covariances[0, later])
-            gain = covariances[1, now] @ _transposed(transition[t % len(transition)]) @ inverse
-        surprise = smoothed[t + 1] - means[0, t + 1]
-        _add_product(smoothed[t], gain, surprise)
-        _add_product(pull[t], inverse, surprise)
-        if not (steady and same):
-            change = gain @ (spread[slot] - covariances[0, later]) @ _transposed(gain)
-            _symmetric_sum(covariances[1, now], change, spread[slot + 1])
+        later, step = which[t + 1], transition[t % len(transition)]
+        sees, gain_t = operator[(t + 1) % len(operator)], record.gains[0, later]
+        seen[:] = 0.0
+        _add_product(seen, gain_t, adjoint, size + len(seen))
+        _add_transposed_product(adjoint, sees, -seen)
+        _add_transposed_product(adjoint, record.gains[1, later], record.innovations[t + 1])
+        for i in range(size):
+            pull[t, i], adjoint[i] = adjoint[i], 0.0
+        _add_transposed_product(adjoint, step, pull[t])
+        analysis = record.covariances[1, which[t]]
+        _add_product(smoothed[t], analysis, adjoint, size)
+
+        repeated = t + 2 < len(which) and later == which[t + 2]
+        if not repeated:
+            kept, information = np.eye(size) - sees.T @ gain_t, sees.T @ record.gains[1, later]
+        steady = steady and repeated
+        if not steady:
+            previous, certainty, back = certainty, np.empty((size, size)), _transposed(step)
+            _symmetric_sum(information, kept @ carried @ kept.T, certainty)
+            steady = repeated and _settled(certainty, previous)
+            carried = _times(back, reach, _transposed(_times(back, reach, certainty)))
+        if not (steady and which[t] == later):
             slot += 1
-            steady = _settled(spread[slot], spread[slot - 1])
+            _symmetric_sum(analysis, -(analysis @ carried @ analysis), spread[slot])
         spread_which[t] = slot

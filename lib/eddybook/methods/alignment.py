@@ -21,6 +21,15 @@ def check_dated(series: Series) -> None:
         )
 
 
+def no_overlap(series: Series, dates: np.ndarray) -> InputError:
+    """The error for a series that misses the record's dates."""
+    ends = [times.label(date)[:10] for date in (*series.dates[[0, -1]], *dates[[0, -1]])]
+    return InputError(
+        f"{series.name!r}, from {ends[0]} to {ends[1]}, does not overlap in time with the "
+        f"record, from {ends[2]} to {ends[3]}"
+    )
+
+
 def gather(
     parts: list[Series],
     origin: Any,
@@ -42,12 +51,7 @@ def gather(
             f"{parts[0].name!r} and {parts[-1].name!r} must be given at the same dates"
         )
     if not np.any((seconds >= edges[0] - step / 2) & (seconds < edges[-1] + step / 2)):
-        first, last = (times.label(d)[:10] for d in times.add_seconds(origin, edges[[0, -1]]))
-        own = [times.label(date)[:10] for date in parts[0].dates[[0, -1]]]
-        raise InputError(
-            f"{parts[0].name!r}, from {own[0]} to {own[1]}, does not overlap in time with the "
-            f"record, from {first} to {last}"
-        )
+        raise no_overlap(parts[0], times.add_seconds(origin, edges))
     edges = np.r_[edges[0] - 1.1 * step, edges, edges[-1] + 1.1 * step]
     seconds = seconds[(seconds >= edges[0]) & (seconds < edges[-1])]
     streams = [p.blocks(np.searchsorted(c, seconds)) for p, c in zip(parts, clocks, strict=True)]

@@ -135,6 +135,10 @@ def _week_edges(sst: Series) -> np.ndarray:
         log.warning(
             "the SST comes every %.0f days, so the weekly fluxes are interpolated", step / DAY
         )
+    # Rows with no SST at either end still belong to the record.
+    seconds = seconds[[0, -1]] + [
+        times.seconds_since(sst.stamps[[end]], sst.dates[end])[0] for end in (0, -1)
+    ]
     start = seconds[0] - min(step, WEEK) / 2 * (step >= DAY)  # hourly weeks start on the hour
     weeks = int((seconds[-1] - seconds[0] + min(step, WEEK)) / WEEK + 1e-6)
     if weeks < FEWEST_WEEKS:

@@ -1,0 +1,186 @@
+"""SSH, wind and relief from a user's files, as anomalies on one grid and one clock."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+
+from eddybook import earth
+from eddybook.diagnostics.harmonics import anomalies
+from eddybook.diagnostics.regrid import Regridder
+from eddybook.diagnostics.vorticity_terms import Fields
+from eddybook.errors import InputError
+from eddybook.estimation.binning import usual_step
+from eddybook.io.maps import Maps
+from eddybook.io.quantities import PRESSURE, RELIEF, SSH, STRESS_X, STRESS_Y, WIND_X, WIND_Y
+from eddybook.io.selection import Inputs, Source, as_datasets, check_units_used
+from eddybook.io.series import MapSeries
+from eddybook.io.shipped import load_shipped
+from eddybook.io.units import Quantity
+from eddybook.methods.alignment import Series, check_dated, gather, no_overlap
+from eddybook.models.mesh import Mesh
+from eddybook.models.wind import stress_per_wind
+
+log = logging.getLogger("eddybook")
+
+QUANTITIES = (STRESS_X, STRESS_Y, WIND_X, WIND_Y, PRESSURE, RELIEF)
+SHALLOWEST = 10.0  # m: less is land
+
+
+def _alone(source: Source, quantity: Quantity, var: str | None) -> Inputs:
+    """A source for one quantity. A DataArray is that quantity, whatever its name."""
+    datasets = as_datasets(source, quantity.key)
+    if isinstance(source, xr.DataArray):
+        var = str(next(iter(datasets[0].data_vars)))
+    return Inputs(datasets, [quantity], {quantity.key: var} if var else None)
+
+
+class ForcedSsh:
+    """The inputs of `regress` and `assimilate`. No map is kept until `fields` is called."""
+
+    def __init__(
+        self,
+        ssh: Source,
+        forcing: Source | None,
+        relief: Source | None,
+        resolution: float | None,
+        names: Mapping[str, str] | None,
+        var: str | None,
+        box: Sequence[float] | None,
+        units: Mapping[str, str] | None,
+    ) -> None:
+        self.maps = Maps(*_alone(ssh, SSH, var).require(SSH), box, units)
+        self.maps.drop_empty()
+        self._lay_out(resolution)
+        inputs = Inputs(ssh if forcing is None else forcing, QUANTITIES, names)
+        named_wind = WIND_X.key in inputs.names
+        self.from_wind = named_wind or (not inputs.has(STRESS_X) and inputs.has(WIND_X))
+        if not (self.from_wind or inputs.has(STRESS_X)):
+            raise InputError(
+                "found no wind stress and no 10 m wind; --name tau_x=VARIABLE and --name "
+                "tau_y=VARIABLE name the stress, and wind_u and wind_v the wind"
+            )
+        if self.from_wind:
+            log.info("the stress is from the 10 m wind, with the drag law of Large and Pond")
+        wanted = [WIND_X, WIND_Y] if self.from_wind else [STRESS_X, STRESS_Y]
+        wanted += [PRESSURE] * inputs.has(PRESSURE)
+        self.forcing = [MapSeries.around(inputs, q, self.grid, units) for q in wanted]
+        self.depth, relief_name = self._read_depth(relief, inputs.names.get("relief"), units)
+        check_units_used(units, [self.maps.name, relief_name, *(s.name for s in self.forcing)])
+        self._find_overlap()
+
+    def _lay_out(self, resolution: float | None) -> None:
+        maps = self.maps
+        self.grid, self.periodic = (maps.latitude, maps.longitude), maps.periodic
+        self.coarsened, step = resolution is not None, maps.longitude_step
+        if resolution is not None:
+            if not step <= resolution < np.inf:
+                raise InputError(f"the resolution must be {step:g} degrees or more, the grid's own")
+            halves = np.diff(maps.latitude)[0] / 2, step / 2
+            latitude, longitude = (
+                np.arange(
+                    axis[0] - half + resolution / 2,
+                    axis[-1] + half - resolution / 2 + 1e-3,
+                    resolution,
+                )
+                for axis, half in zip(self.grid, halves, strict=True)
+            )
+            if min(len(latitude), len(longitude)) < 3:
+                raise InputError(f"cells of {resolution:g} degrees leave fewer than 3 each way")
+            self.grid, step = (latitude, longitude), resolution
+            self.periodic = abs(len(longitude) * step - 360) < 1e-2
+        self.step = step
+
+    def _read_depth(
+        self, relief: Source | None, var: str | None, units: Mapping[str, str] | None
+    ) -> tuple[np.ndarray, str]:
+        inputs = _alone(load_shipped("relief") if relief is None else relief, RELIEF, var)
+        series = MapSeries.around(inputs, RELIEF, self.grid, units)
+        values = next(series.blocks(np.arange(1)))[0]
+        if relief is not None and not np.any(series.maps.read(0) < -SHALLOWEST):
+            log.info("%r has no negative values, so it is taken as depth", series.name)
+            values = -values
+        depth = np.where(values < -SHALLOWEST, -values, np.nan)
+        depth[np.abs(self.grid[0]) < earth.EQUATORIAL_BAND] = np.nan
+        if np.isnan(depth).all():
+            raise InputError(
+                f"the region is all land, or within {earth.EQUATORIAL_BAND:g}° of the equator"
+            )
+        return depth, series.name
+
+    def _find_overlap(self) -> None:
+        """Keep the SSH maps that the forcing spans."""
+        check_dated(MapSeries(self.maps))
+        self.origin = self.maps.dates[0]
+        seconds = self.maps.middles(self.origin)
+        inside = np.ones(len(seconds), bool)
+        for series in self.forcing:
+            check_dated(series)
+            clock = series.middles(self.origin)
+            reach = 0.55 * max(usual_step(clock), usual_step(seconds))
+            inside &= (seconds >= clock[0] - reach) & (seconds <= clock[-1] + reach)
+            if not inside.any():
+                raise no_overlap(series, self.maps.dates)
+        if not inside.all():
+            log.warning("left out %d SSH map(s) outside the forcing's dates", (~inside).sum())
+        self.chosen = np.flatnonzero(inside)
+        self.seconds, self.dates = seconds[inside], self.maps.dates[inside]
+
+    def require_maps(self, fewest: int) -> None:
+        """Refuse too short a record."""
+        if len(self.dates) < fewest:
+            raise InputError(
+                f"the SSH and the forcing overlap in time for only {len(self.dates)} maps; "
+                f"{fewest} are needed"
+            )
+
+    def fields(self, rows: slice = slice(None)) -> Fields:
+        """These rows, with the time mean and the seasonal cycle removed."""
+        grid = self.grid[0][rows], self.grid[1]
+        height = np.empty((len(self.chosen), *map(len, grid)))
+        regrid = Regridder((self.maps.latitude, self.maps.longitude), grid, self.maps.periodic)
+        for n, index in enumerate(self.chosen.tolist()):
+            height[n] = (
+                regrid(self.maps.read(index)) if self.coarsened else self.maps.read(index)[rows]
+            )
+        height[:, np.isnan(self.depth[rows])] = np.nan
+
+        # Each map gets the forcing's mean over the time for which it stands.
+        half = usual_step(self.seconds) / 2
+        between = (self.seconds[1:] + self.seconds[:-1]) / 2
+        edges = np.r_[self.seconds[0] - half, between, self.seconds[-1] + half]
+        east, north, *pressure = (series.on(grid) for series in self.forcing)
+
+        def mean(parts: list[Series], *combine: Callable[..., np.ndarray]) -> np.ndarray:
+            bins = gather(parts, self.origin, edges, *combine)
+            return bins.at(self.seconds, 1.1 * max(bins.step, half))
+
+        def stress(along: np.ndarray, across: np.ndarray) -> np.ndarray:
+            return stress_per_wind(np.hypot(along, across)) * along
+
+        if self.from_wind:
+            series = [height, mean([east, north], stress), mean([north, east], stress)]
+        else:
+            series = [height, mean([east]), mean([north])]
+        series += [mean([one]) for one in pressure]
+        mesh = Mesh.sphere(grid[0], self.step, self.periodic)
+        return Fields(
+            mesh, self.seconds, self.depth[rows], *(anomalies(self.seconds, s) for s in series)
+        )
+
+    def label(self, values: np.ndarray, timed: bool = False) -> xr.DataArray:
+        """An array [..., y, x] on the SSH's axes, or on the coarser ones."""
+        if not self.coarsened:
+            return self.maps.label(values, self.dates if timed else None)
+        dims = ["time"] if timed else [f"dim_{n}" for n in range(values.ndim - 2)]
+        coords = {
+            "latitude": ("latitude", self.grid[0], {"units": "degrees_north"}),
+            "longitude": (
+                "longitude",
+                self.maps.as_in_file(self.grid[1]),
+                {"units": "degrees_east"},
+            ),
+        }
+        labelled = xr.DataArray(values, coords, [*dims, *coords]).sortby("longitude")
+        return labelled.assign_coords(time=self.dates) if timed else labelled

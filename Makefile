@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYQG := _build/pyqg/bin
 
-.PHONY: book test lint check install
+.PHONY: book test lint check install bench scaling
 
 book: install
 	$(BIN)/eddybook build
@@ -17,7 +18,21 @@ lint: install
 check: book
 	$(BIN)/eddybook check
 
+bench: install
+	-@$(MAKE) --silent $(PYQG)/pyqg-installed
+	$(BIN)/python benchmarks/run.py --pyqg $(PYQG)/python
+
+scaling: install
+	$(BIN)/python benchmarks/scaling.py
+
 install: .venv/installed
+
+# pyqg needs a C compiler and an older NumPy, so it has an environment of its own.
+$(PYQG)/pyqg-installed:
+	$(PYTHON) -m venv $(dir $(PYQG))
+	$(PYQG)/pip install --quiet 'cython<3' 'numpy<2' 'setuptools<70' setuptools_scm wheel pyfftw==0.13.1
+	$(PYQG)/pip install --quiet --no-build-isolation 'numpy<2' pyqg==0.7.2
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "eddybook needs Python 3.11 or newer: try make PYTHON=python3.11")'

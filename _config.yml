@@ -2,7 +2,7 @@ title: eddybook
 author: the eddybook developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", lib, scripts, tests, "**/.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", benchmarks, lib, scripts, tests, "**/.ipynb_checkpoints"]
 bibtex_bibfiles: [chapters/references.bib]
 
 # For a plain `jupyter-book build .`; `eddybook build` runs the notebooks itself. MyST-NB's own
@@ -20,7 +20,7 @@ launch_buttons:
   binderhub_url: ""
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, eddybook.book.scorecard]
   config:
     nb_custom_formats:
       .py: [jupytext.reads, {fmt: "py:percent"}]

@@ -16,6 +16,7 @@ dependencies:
   - scipy>=1.13
   - threadpoolctl>=3.5
   - xarray>=2025.1
+  - zarr>=3.0
   - pip
   - pip:
       - sphinx-mathjax-offline>=0.0.2

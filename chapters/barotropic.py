@@ -330,8 +330,8 @@ chapter.figure(fig, "fig06", turbulent=False)
 # ```{glue:figure} fig05
 # :alt: A map of temporal variance.
 #
-# **Figure 5.** Its variance in time, {glue:text}`bt_variance_gridded` cm² on average. The thin
-# line, here and below, is the 4000 m isobath.
+# **Figure 5.** The simulated variance in time, {glue:text}`bt_variance_gridded` cm² on average. The
+# thin line, here and below, is the 4000 m isobath.
 # ```
 # :::
 # :::{tab-item} Outliers
@@ -402,7 +402,8 @@ chapter.figure(fig, "fig06", turbulent=False)
 # | (3.21) | $\nabla^2\eta(t)$ | curl $\tau$, $\tau^x$, $-hJ(\eta, f/h)$, and $\nabla^2\eta(t-1)$ | The same |
 #
 # Every series loses its seasonal cycle, and is scaled to unit variance. Each input carries its factors from
-# (1.6), such as $f$, so **the physics expects a positive coefficient in both hemispheres**. As in the
+# (1.6), such as $f$, so **the physics expects a positive coefficient in both hemispheres**. The pressure's should be
+# zero, since the SSH is already corrected for it. As in the
 # thesis, a fit is scored on the data that it was fitted to, and "significant" means one standard error.
 
 # %%
@@ -748,8 +749,8 @@ publish(
 # ```{glue:figure} fig41
 # :alt: Explained variance of model 3.20.
 #
-# **Figure 41.** All of (3.20), on the simulated data. But for the drag, the twin's barotropic part
-# obeys this equation.
+# **Figure 41.** All of (3.20), on the simulated data. The twin's barotropic part obeys a close
+# relative of this equation, with drag.
 # ```
 # ```{glue:figure} fig42
 # :alt: Signs of the coefficients of model 3.20.
@@ -805,10 +806,10 @@ publish(
 LARGE = Errors(model=3e-4, data=4e-4, initial=36e-4)  # the thesis's, for its Figs. 53 and 60
 
 
-def problem(fields, box, errors=None, conserving=False):
+def problem(fields, box, errors=None, **physics):
     smooth, inside = averaged(deseasoned(fields), 10), window(BOXES[box])
     mesh = Mesh.sphere(LATITUDE[inside[1]], 2.0, periodic=False)
-    model = Barotropic(mesh, fields.depth[inside], conserving=conserving)
+    model = Barotropic(mesh, fields.depth[inside], **physics)
     wind = replace(smooth, depth=fields.depth)
     wind = (wind.curl + wind.zonal_stress)[inside][:, model.wet]
     return Problem(model, SECONDS, smooth.height[inside][:, model.wet], wind, errors or Errors())
@@ -1119,7 +1120,7 @@ chapter.claims_table()
 # were uncorrelated.
 #
 # - **The forecast's share** includes the boundary cells, a quarter of the box, where the forecast *is* the
-#   data. The table shows the share without them. The thesis does not say that it left them out of its 33%.
+#   data. The table shows the share without them. The thesis does not say that it left them out of its 33%. Persistence gets no such help, so the comparison with it is unfair too.
 # - **The slow fit of (3.17)** is what chance gives with our filter, as shown below. The thesis's 38% would be chance
 #   too, if its filter left fewer degrees of freedom.
 # - **Model (3.21)** explains more than in the thesis, because our vorticity persists. Without the band-pass, the
@@ -1190,14 +1191,14 @@ chapter.findings_table("null")
 
 # %%
 SHARES = np.array(
-    chapter.pick(quick=[0, 0.25, 0.5, 0.75, 0.9, 1], paper=[0, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
+    chapter.pick(quick=[0, 0.25, 0.5, 0.75, 1], paper=[0, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
 )
 TESTS = {
     "sverdrup": "(3.17): explained variance",
     "full": "(3.20): explained variance",
     "significant": "(3.20): cells with p < 0.05",
-    "forecast": "Forecast",
-    "inner": "Forecast, without the boundary",
+    "forecast": "The thesis's forecast",
+    "matched": "A forecast with the twin's own physics",
     "persistence": "Persistence",
 }
 
@@ -1211,14 +1212,15 @@ def run_tests(twin, share):
     )
     plain, case = deseasoned(fields), problem(fields, "northeast")
     full = regression("3.20", passed(averaged(plain, 10, FIVE), 40, 200))
-    inside, result = window(NORTHEAST, FIVE), case.assimilate()
+    inside, inner = window(NORTHEAST, FIVE), scores(case, case.assimilate(), case.model.free)
+    matched = problem(fields, "northeast", conserving=True, drag=pacific.DRAG)
     return [
         np.nanmean(regression("3.17", plain).fit().explained[window(NORTHEAST)]),
         np.nanmean(full.fit().explained[inside]),
         np.mean(full.p_value()[inside] < 0.05),
-        scores(case, result)["forecast"],
-        scores(case, result, case.model.free)["forecast"],
-        scores(case, result)["persistence"],
+        inner["forecast"],
+        scores(matched, matched.assimilate(), case.model.free)["forecast"],
+        inner["persistence"],
     ]
 
 
@@ -1251,15 +1253,18 @@ chapter.figure(fig, "barotropic_share", turbulent=False)
 # :alt: What each test reports, against the true barotropic share.
 #
 # **What the tests report in the simulated northeast box,** as the barotropic share goes from none to all.
+# Panel (b) leaves out the boundary cells.
 # ```
 #
 # Even in a wholly barotropic ocean, the flat-bottom balance explains only {glue:text}`pure_sverdrup`. That test could never
-# have said yes. The full equation explains {glue:text}`pure_full`, and the forecast {glue:text}`pure_forecast`, because ten-day maps
-# alias a response that takes days. So a score of a half, which looks like failure, is about the best that these data allow.
+# have said yes. The full equation explains {glue:text}`pure_full`, limited by finite differences, averaging and aliasing. The
+# thesis's forecast explains {glue:text}`pure_forecast` away from the boundary, where one with the twin's own drag and
+# energy-conserving form explains {glue:text}`pure_matched`. So a poor forecast may reject the model's details, and not
+# barotropic dynamics.
 #
-# Two tests do tell the oceans apart. One is whether the forecast beats persistence. The other is the significance of the
-# fit to (3.20), once autocorrelation is allowed for. The thesis's own forecast did beat persistence, and by that test its
-# northeast box may have been more barotropic than it concluded. A twin can raise that question, but not settle it.
+# Two tests do tell the oceans apart. One is whether the forecast beats persistence on the interior cells, though it does so
+# only when most of the variance is barotropic. The more sensitive is the significance of the fit to (3.20), once
+# autocorrelation is allowed for.
 #
 # ## On your own data
 #

@@ -148,17 +148,20 @@ def true_flux(psi, grid):
     return np.sqrt(UPPER_FRACTION * (1 - UPPER_FRACTION)) * np.mean(northward * (psi[0] - psi[1]))
 
 
-def climatology(states, turnover, cycles):
-    snapshots = progress(states, SNAPSHOTS * cycles, "climatology")
-    modes = np.array([WIDE.modes(psi.values).astype(np.complex64) for psi in snapshots])
-    return fit_mean_stochastic_model(modes, WIDE, turnover / SNAPSHOTS)
+def climatology(ocean, states, turnover, cycles):
+    """The stochastic model, and the flux in the stretch that it was fitted to."""
+    modes, flux = [], []
+    for psi in progress(states, SNAPSHOTS * cycles, "climatology"):
+        modes.append(WIDE.modes(psi.values).astype(np.complex64))
+        flux.append(true_flux(psi.values, ocean.grid))
+    return fit_mean_stochastic_model(np.array(modes), WIDE, turnover / SNAPSHOTS), flux
 
 
 def simulate(regime, rng, lead_in):
     ocean = OCEANS[regime]
     start, turnover = settle(ocean, regime, rng, lead_in)
     states = ocean.snapshots(start, turnover / SNAPSHOTS)
-    model = climatology(states, turnover, training_cycles)
+    model, early_flux = climatology(ocean, states, turnover, training_cycles)
     flux, samples, modes = [], [], []
     for n, psi in enumerate(progress(states, SNAPSHOTS * (settling + scored), "truth"), 1):
         flux.append(true_flux(psi.values, ocean.grid))
@@ -171,6 +174,7 @@ def simulate(regime, rng, lead_in):
         "model": model,
         "samples": np.array(samples),
         "flux": np.array(flux[SNAPSHOTS * settling :]),
+        "whole_flux": np.array(early_flux + flux),
         "flux_spectrum": WIDE.heat_flux(np.array(modes[settling:])),
         "energy_spectrum": WIDE.kinetic_energy(np.array(modes[settling:])),
         "snapshot": psi.values,
@@ -188,7 +192,7 @@ chapter.numbers(
     settling=settling,
     scored=scored,
     repeats=repeats,
-    grid_size=OCEANS["low"].grid.nx,
+    **{f"points_{regime}": ocean.grid.nx for regime, ocean in OCEANS.items()},
 )
 
 # %% tags=["hide-input", "remove-output"]
@@ -230,33 +234,31 @@ for name, regime, network, width in (("fig01", "low", 8, 3200), ("fig02", "high"
 # points of the $N = 4$ network. A turnover takes {glue:text}`turnover_high` time units.
 # ```
 #
-# Is the grid of {glue:text}`grid_size`² points fine enough? The paper profile doubles it, and halves the step.
+# The grids have {glue:text}`points_low`² and {glue:text}`points_high`² points. Are they fine enough? The paper
+# profile doubles them, and halves the step.
 
 
 # %%
 def fine_flux(regime, rng):
     ocean = OCEANS[regime]
     grid = replace(ocean.grid, nx=2 * ocean.grid.nx, ny=2 * ocean.grid.ny)
-    fine = replace(ocean, grid=grid, time_step=ocean.time_step / 2)
-    states = fine.snapshots(settle(fine, regime, rng, 8.0)[0], 0.05)
-    return [true_flux(psi.values, grid) for psi in progress(states, 2400, "fine grid")]
+    fine = replace(ocean, grid=grid, time_step=ocean.time_step / 2, precision="float32")
+    states = fine.snapshots(settle(fine, regime, rng, 6.0)[0], 0.05)
+    return [true_flux(psi.values, grid) for psi in progress(states, 1000, "fine grid")]
 
 
-cases = [(regime, chapter.rng(f"fine {regime}")) for regime in OCEANS]
-fine_fluxes = (
-    chapter.map(fine_flux, cases, "fine grids") if profile == "paper" else [[np.nan] * 10] * 2
-)
-for (regime, truth), series in zip(truths.items(), fine_fluxes, strict=True):
-    ratio = ratio_of_means(block_means(np.array(series)), block_means(truth["flux"]))
+cases = [(regime, chapter.rng(f"fine {regime}", n)) for regime in OCEANS for n in range(2)]
+fine_fluxes = chapter.map(fine_flux, cases, "fine grids") if profile == "paper" else [np.nan] * 20
+for (regime, truth), series in zip(truths.items(), np.reshape(fine_fluxes, (2, -1)), strict=True):
+    ratio = ratio_of_means(block_means(series), block_means(truth["whole_flux"]))
     chapter.finding(
         f"grid_{regime}", f"Flux on the doubled grid / flux, {TITLES[regime].lower()}", *ratio
     )
 chapter.findings_table("grid")
 
 # %% [markdown]
-# At paper scale the low-latitude flux is unchanged within its error. The high-latitude flux is somewhat
-# larger on the doubled grid, so its absolute value is not fully converged. Every estimate below is
-# scored against the truth on its own grid.
+# At paper scale neither flux changes by as much as two standard errors. The high latitudes need their finer
+# grid for that, and run in single precision to pay for it.
 #
 # ## Where the flux is
 #
@@ -711,7 +713,7 @@ cases = [
 sweep = {}
 for key, run in zip(keys, chapter.map(estimate, cases, "units"), strict=True):
     # A least-squares estimate has less energy than the flow, so one with more has run away.
-    stable = np.all(run["energy"] < 2 * truths[key[0]]["model"].kinetic_energy)
+    stable = np.all(run["energy"] < truths[key[0]]["model"].kinetic_energy)
     sweep[key] = share(run["flux"], key[0]) if stable else (np.nan, np.nan)
 for regime in OCEANS:
     best = max(value for key, value in sweep.items() if key[0] == regime and np.isfinite(value[0]))
@@ -758,8 +760,7 @@ chapter.figure(fig, "spekf_units", turbulent=True)
 # **SPEKF depends on the units.** Its flux in the simulated oceans, for $N_\text{obs} = 4$ and
 # $N_\text{filt} = 16$. Our choice is at the left. Noisier biases raise the flux a little, and
 # then the filter runs away, as it must if the real part of $m$ stays negative for a mode that the data
-# cannot tell from its aliases. A quick run can be too short to show a runaway in full. Such a point may
-# lie above the frame, and count as stable in the table below.
+# cannot tell from its aliases. A run counts as a runaway if its estimate ever has more energy than the flow.
 # ```
 #
 # At paper scale, no stable choice that we tried gives the paper's 0.5 and 0.75.
@@ -846,7 +847,7 @@ chapter.findings_table("reading", "units")
 def wrong_climatology(regime, rng, cycles):
     ocean = replace(OCEANS[regime], linear_drag=other_drag * OCEANS[regime].linear_drag)
     start, turnover = settle(ocean, regime, rng, 2 * lead_in)
-    return climatology(ocean.snapshots(start, turnover / SNAPSHOTS), turnover, cycles)
+    return climatology(ocean, ocean.snapshots(start, turnover / SNAPSHOTS), turnover, cycles)[0]
 
 
 def posterior(regime, n_obs, model, rng):

@@ -373,7 +373,7 @@ chapter.figure(fig, "fig06", turbulent=False)
 # :alt: True and estimated flux, and four modal amplitudes, in the noise-free test.
 #
 # **Figure 6.** The noise-free test, on simulated data. The estimate (dashed) follows the seasons, and
-# misses single stormy weeks by up to {glue:text}`ml_synthetic_error` W m⁻².
+# misses stormy weeks by up to {glue:text}`ml_synthetic_error` W m⁻². It is also too high for two months in spring, when the layer shoals.
 # ```
 #
 # The paper needs the mean flux because, over a year, it balances advection (17), so the tendency's EOFs know
@@ -754,7 +754,7 @@ chapter.figure(fig, "closure", turbulent=False)
 #   weeks with no image we keep the harmonics, with their error, where the paper makes no estimate.
 # - **The filters' covariances** are those of random walks. The data's error is shared among the modes as
 #   in the paper, and the model's is set to give the stated gain in an average week.
-# - **The first week's flux** comes from the SST, not from a weather model. All the fluxes shown are the smoother's.
+# - **The first week's flux** is first guessed from that week's budget, not from a weather model. All the fluxes shown are the smoother's.
 # - **Misprints.** Equation (6) has $A_h$ for $A_T$, and (15) lacks a closing $\mathbf{G}_{sm}^T$. The $\psi$ of
 #   (21) is a streamfunction of velocity, not of transport.
 #

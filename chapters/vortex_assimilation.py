@@ -305,9 +305,12 @@ chapter.figure(fig, "fig02", turbulent=True)
 
 
 # %%
+def upper_pv(psi):
+    return flow.vorticity(psi[0], grid) + (psi[1] - psi[0]) / 2
+
+
 def vortex_centres(week, forecast):
-    pv = flow.vorticity(forecast[0], grid) + (forecast[1] - forecast[0]) / 2
-    seen = observed_vortices[week]
+    pv, seen = upper_pv(forecast), observed_vortices[week]
     return np.concatenate([seen, farther_than(find_vortices(pv), seen, near_km / GRID_KM, size)])
 
 
@@ -421,12 +424,16 @@ def final_error(key):
     return np.sqrt(runs[key]["error"][last_year].mean(axis=0))
 
 
+def ratio_of_rms(squares, other_squares):
+    ratio, error = ratio_of_means(squares, other_squares)
+    return np.sqrt(ratio), error / (2 * np.sqrt(ratio))
+
+
 def error_ratio(field, key, *rivals, span=last_year):
     """The rms error of one set-up over that of the best of its rivals."""
     n = FIELDS.index(field)
     best = min(rivals, key=lambda rival: runs[rival]["error"][span, n].mean())
-    ratio, error = ratio_of_means(*(block_means(runs[k]["error"][span, n], 4) for k in (key, best)))
-    return np.sqrt(ratio), error / (2 * np.sqrt(ratio))
+    return ratio_of_rms(*(block_means(runs[k]["error"][span, n], 4) for k in (key, best)))
 
 
 def mean_count(counts):
@@ -568,12 +575,10 @@ for lead in (0, 4, 8):
         block_means(forecasts[key][:, lead, 0], min(4, len(verified)))
         for key in [("vortex", 9), ("grid", 22)]
     )
-    ratio, error = ratio_of_means(*pair)
     chapter.finding(
         f"lead_{lead}",
         f"Streamfunction error at {lead} weeks, vortex / grid",
-        np.sqrt(ratio),
-        error / (2 * np.sqrt(ratio)),
+        *ratio_of_rms(*pair),
     )
 chapter.numbers(forecast_count=len(verified))
 
@@ -623,10 +628,7 @@ for order, states in ((4, truth), (8, other_truth)):
             flow.apply_in_fourier_space(noisy, taper(grid)) - states[:, 0]
         ),
         "vortices in the upper layer's PV": np.mean(
-            [
-                len(find_vortices(flow.vorticity(psi[0], grid) + (psi[1] - psi[0]) / 2))
-                for psi in states
-            ]
+            [len(find_vortices(upper_pv(psi))) for psi in states]
         ),
     }
     for n, (text, value) in enumerate(measures.items()):

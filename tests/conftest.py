@@ -2,6 +2,14 @@ import numpy as np
 import pytest
 import xarray as xr
 from eddybook.cli import main
+from threadpoolctl import threadpool_limits
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_blas_thread():
+    """The matrices here are small, and waiting threads slow a busy machine badly."""
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture

@@ -11,17 +11,10 @@ import yaml
 from eddybook.io.shipped import project_root
 
 ROOT = project_root()
-LAYERS = [
-    "kernels",
-    "models",
-    "diagnostics",
-    "estimation",
-    "setups",
-    "io",
-    "methods",
-    "book",
-    "cli",
-]
+LAYERS = (
+    "errors earth cluster parallel kernels models diagnostics estimation setups io methods book"
+)
+LAYERS = [*LAYERS.split(), "commands", "cli"]
 
 
 def test_environment_file_matches_pyproject():
@@ -37,7 +30,9 @@ def test_environment_file_matches_pyproject():
 def test_imports_run_one_way(layer):
     banned = [f"eddybook.{above}" for above in LAYERS[LAYERS.index(layer) + 1 :]]
     banned += ["matplotlib"] * (layer != "book") + ["xarray"] * (layer == "kernels")
-    for path in (ROOT / "lib" / "eddybook" / layer).glob("*.py"):
+    package = ROOT / "lib" / "eddybook"
+    assert {path.stem for path in package.glob("[a-z]*")} - {"py"} == set(LAYERS)
+    for path in [*package.glob(f"{layer}.py"), *package.glob(f"{layer}/*.py")]:
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""

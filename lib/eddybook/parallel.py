@@ -1,13 +1,15 @@
 """Independent pieces of work, spread over workers without changing their results."""
 
+import contextlib
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from eddybook.cluster import Cluster
 from eddybook.errors import InputError
 
 Item = TypeVar("Item")
@@ -21,27 +23,43 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def parallel_map(
-    function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None = None
-) -> Generator[Result, None, None]:
-    """Yield `function(item)` in order, from `jobs` threads (by default one for each core).
+class _Threads:
+    """Local workers. The kernels release the GIL, so threads are enough."""
 
-    The kernels release the GIL, so threads are enough. Items are drawn only a little ahead of the
-    results, and in the caller's thread, so they may be read lazily from a file.
+    def __init__(self, jobs: int | None) -> None:
+        self.jobs = available_cores() if jobs is None else jobs
+        if self.jobs < 1:
+            raise InputError(f"jobs must be 1 or more, not {jobs}")
+        self.pool = ThreadPoolExecutor(self.jobs)
+
+    def workers(self) -> int:
+        return self.jobs
+
+    def submit(self, function: Callable[[Any], Any], item: Any) -> Callable[[], Any]:
+        return self.pool.submit(function, item).result
+
+    def close(self) -> None:
+        self.pool.shutdown(wait=False, cancel_futures=True)
+
+
+def parallel_map(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Generator[Result, None, None]:
+    """Yield `function(item)` in order, from `jobs` threads or from a Dask scheduler's workers.
+
+    Items are drawn only a little ahead of the results, and in the caller's thread, so they may be
+    read lazily from a file that the workers cannot see.
     """
-    jobs = available_cores() if jobs is None else jobs
-    if jobs < 1:
-        raise InputError(f"jobs must be 1 or more, not {jobs}")
-    pending: deque[Future[Result]] = deque()
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        # One BLAS thread each: no oversubscription, and the same rounding for any `jobs`.
-        with threadpool_limits(1):
-            for item in items:
-                pending.append(pool.submit(function, item))
-                if len(pending) > 2 * jobs:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    pending: deque[Callable[[], Result]] = deque()
+    pool: _Threads | Cluster = _Threads(jobs) if scheduler is None else Cluster(scheduler)
+    # One BLAS thread each: no oversubscription, and the same rounding for any `jobs`.
+    with contextlib.closing(pool), threadpool_limits(1):
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > 2 * pool.workers():
+                yield pending.popleft()()
+        while pending:
+            yield pending.popleft()()

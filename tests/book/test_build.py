@@ -55,6 +55,22 @@ def test_build_makes_offline_pages_and_a_row_for_every_claim(run, write_chapter)
     assert "seed = 1  # any" in Path("out/notebooks/dynamic_interpolation.ipynb").read_text()
 
 
+def test_a_chapter_reruns_only_if_its_input_or_output_changed(write_chapter, tmp_path, monkeypatch):
+    runs, real = [], notebooks._run
+    monkeypatch.setattr(notebooks, "_run", lambda *args: (runs.append(1), real(*args)))
+
+    def runs_so_far():
+        notebooks.execute("dynamic_interpolation", "quick", 0, tmp_path, tmp_path / "cache")
+        return len(runs)
+
+    write_chapter(CHAPTER)
+    assert (runs_so_far(), runs_so_far()) == (1, 1)
+    write_chapter(CHAPTER.replace("Tiny", "Small"))
+    assert runs_so_far() == 2
+    notebooks.executed("dynamic_interpolation", tmp_path).unlink()
+    assert runs_so_far() == 3
+
+
 def test_a_failing_cell_is_named(refused, write_chapter):
     write_chapter(CHAPTER + "\n# %%\nratio = 1 / 0\n")
     assert re.search(

@@ -1,5 +1,5 @@
 import pytest
-from eddybook.book import claims, notebooks
+from eddybook.book import claims, notebooks, scorecard
 from eddybook.book.tables import number
 
 
@@ -29,3 +29,9 @@ def test_the_record_has_every_claim_of_every_chapter_with_the_right_verdict():
 def test_numbers_are_rounded_to_their_errors():
     shown = [number(-0.12345), number(1234.5), number(0.8143, 0.071), number(None)]
     assert shown == ["−0.123", "1234", "0.81\u00a0±\u00a00.07", "–"]
+
+
+def test_the_index_has_each_of_the_papers_figures():
+    counts = dict(zip(notebooks.select(), (11, 14, 5, 60, 5), strict=True))
+    for chapter, count in counts.items():
+        assert list(scorecard.paper_figures(chapter)) == list(range(1, count + 1))

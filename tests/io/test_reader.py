@@ -112,3 +112,58 @@ def test_real_zeros_of_coarsely_rounded_data_stay_sea(ssh):
 def test_an_ambiguous_file_is_refused_by_name(ssh, change, options, message):
     with pytest.raises(eddybook.InputError, match=message):
         eddybook.interpolate(change(ssh), **options)
+
+
+def test_adt_goes_before_sla_and_says_why(ssh, caplog):
+    caplog.set_level("INFO", "eddybook")
+    assert eddybook.interpolate(ssh.assign(sla=ssh.adt / 2), method="linear").name == "adt"
+    assert "not 'sla', because the flow includes the mean currents" in caplog.text
+
+
+def test_land_may_change_between_maps(ssh):
+    ssh["adt"][2, 20:24, 10:14] = np.nan  # ice, say
+    missing = eddybook.interpolate(ssh).isnull()[:, 21, 11]
+    assert missing.values.tolist() == [False, False, False, True, True, True, False]
+
+
+@pytest.mark.parametrize("stamp", ["start", "end", "next, with bounds"])
+def test_monthly_means_belong_to_the_middle_of_their_month(windy, stamp):
+    months = np.arange("2001-01", "2004-02", dtype="datetime64[M]").astype("datetime64[ns]")
+    data = windy.isel(time=slice(0, 180, 5)).assign_coords(time=months[:-1] + np.diff(months) / 2)
+    stamps = {"start": months[:-1], "end": months[1:] - np.timedelta64(1, "D")}.get(
+        stamp, months[1:]
+    )
+    wind = data.drop_vars("ssh").assign_coords(time=stamps)
+    if "bounds" in stamp:
+        wind["ends"] = ("time", "two"), np.column_stack([months[:-1], months[1:]])
+        wind.time.attrs["bounds"] = "ends"
+    assert eddybook.regress(data.ssh, wind, model="3.17").explained_variance.min() > 0.999
+
+
+def test_forcing_may_keep_another_calendar(windy):
+    wind = windy.drop_vars("ssh").convert_calendar("noleap")
+    xr.testing.assert_allclose(
+        eddybook.regress(windy.ssh, wind, model="3.17"), eddybook.regress(windy, model="3.17")
+    )
+
+
+def test_sizes_past_the_limits_are_refused_before_any_value_is_read(ssh):
+    def unread(times, rows, columns):
+        coords = {
+            "time": ("time", np.arange(times), {"units": "hours since 1900-01-01"}),
+            "lat": np.linspace(-80, 80, rows),
+            "lon": np.linspace(0, 359, columns),
+        }
+        values = np.broadcast_to(np.float32(0), (times, rows, columns))
+        return xr.DataArray(values, coords, name="adt", attrs={"units": "m"})
+
+    for maps, words in (
+        (unread(9, 50_000, 90_000), "--box"),
+        (unread(2_000_000, 900, 900), "1,000,000 maps"),
+    ):
+        with pytest.raises(eddybook.InputError, match=words):
+            eddybook.find_eddies(maps)
+    with pytest.raises(eddybook.InputError, match="too many to hold"):
+        eddybook.interpolate(
+            ssh.assign_coords(time=ssh.time + np.arange(4) * np.timedelta64(999, "D")), "1s"
+        )

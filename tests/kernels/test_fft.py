@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 import scipy.fft
 from eddybook.kernels.fft import fast_length, plan_transform, to_modes, to_points
+from eddybook.kernels.lanes import lane_count
+
+LANES = lane_count("float64")
 
 
 def as_lanes(values):
@@ -15,12 +18,12 @@ def as_complex(lanes):
 @pytest.mark.parametrize("length", [8, 16, 24, 40, 72, 120, 200, 256, 384, 1000])
 def test_transforms_equal_scipy_up_to_the_order_of_the_points(length, rng):
     plan = plan_transform(length, np.float64)
-    probe = as_lanes(np.eye(length, dtype=complex)[:, [1] * 8])
+    probe = as_lanes(np.eye(length, dtype=complex)[:, [1] * LANES])
     to_points(probe, plan)  # mode 1 labels each point with its phase
     order = np.rint(np.angle(as_complex(probe)[:, 0]) * length / (2 * np.pi)).astype(int) % length
     assert sorted(order) == list(range(length))
 
-    values = rng.standard_normal((length, 8)) + 1j * rng.standard_normal((length, 8))
+    values = rng.standard_normal((length, LANES)) + 1j * rng.standard_normal((length, LANES))
     points, modes = as_lanes(values), as_lanes(values[order])
     to_points(points, plan)
     to_modes(modes, plan)
@@ -31,4 +34,4 @@ def test_transforms_equal_scipy_up_to_the_order_of_the_points(length, rng):
 
 
 def test_fast_length_skips_lengths_with_large_factors():
-    assert [fast_length(n) for n in (1, 8, 49, 256, 382)] == [8, 8, 64, 256, 384]
+    assert [fast_length(n, "float64") for n in (1, 8, 49, 256, 382)] == [8, 8, 64, 256, 384]

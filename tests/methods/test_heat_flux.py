@@ -4,6 +4,7 @@ import pytest
 import xarray as xr
 from eddybook import InputError, estimate_heat_flux
 from eddybook.earth import GRAVITY, HEAT_CAPACITY, RADIUS, coriolis
+from eddybook.methods import heat_flux
 
 UNITS = {"sst": "degC", "tau_x": "Pa", "tau_y": "Pa", "shortwave": "W m-2", "mld": "m"}
 
@@ -109,3 +110,17 @@ def test_unusable_records_are_refused(mooring, gridded):
     ):
         with pytest.raises(InputError, match=words):
             estimate_heat_flux(data)
+
+
+def test_a_long_grid_goes_a_window_at_a_time_through_any_gap(mooring, monkeypatch):
+    data = mooring.expand_dims(lat=[35.0, 36, 37], lon=[0.0, 1, 2]).copy(deep=True)
+    for name, unit in UNITS.items():
+        data[name].attrs["units"] = unit
+    data["sst"].loc[{"time": data.time[120:330]}] = np.nan
+    monkeypatch.setattr(heat_flux, "WEEKS_AT_ONCE", 8)
+    monkeypatch.setattr(heat_flux, "OVERLAP", 3)
+    misses = np.abs(error(estimate_heat_flux(data), mooring)).isel(lat=0, lon=0)
+    assert misses.size == 60
+    assert misses[1:15].max() < 2
+    assert misses[49:-1].max() < 2
+    assert misses[24:40].isnull().all()

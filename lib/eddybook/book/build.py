@@ -12,6 +12,7 @@ from pathlib import Path
 import yaml
 
 from eddybook.book import claims, notebooks
+from eddybook.cluster import Cluster
 from eddybook.errors import EddybookError, InputError
 from eddybook.io.shipped import project_root
 
@@ -19,7 +20,13 @@ log = logging.getLogger("eddybook")
 
 
 def build(
-    chapters: Sequence[str], profile: str, seed: int, out: Path, jobs: int | None, record: bool
+    chapters: Sequence[str],
+    profile: str,
+    seed: int,
+    out: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    record: bool,
 ) -> None:
     """Run the named chapters, or all. Others keep their last run in `out`, if it is current."""
     selected = notebooks.select(chapters)
@@ -30,8 +37,10 @@ def build(
         raise InputError(
             f"{html} is not a built book, so it will not be replaced; choose another --out"
         )
+    if scheduler is not None:
+        Cluster(scheduler).close()  # so that a wrong address fails now, and plainly
     for chapter in selected:
-        notebooks.execute(chapter, profile, seed, out, out / "cache", jobs)
+        notebooks.execute(chapter, profile, seed, out, out / "cache", jobs, scheduler)
     runs = {name: run for name in notebooks.select() if (run := notebooks.results(name, out))}
     rows = claims.claim_rows(claims.all_claims(), runs, profile)
     claims.write_rows(out / "claims.csv", rows, ["id", "value", "verdict", "profile"])
@@ -63,10 +72,8 @@ def _stage(folder: Path, executed: dict[str, Path]) -> None:
         if chapter in executed:
             shutil.copyfile(executed[chapter], script.with_suffix(".ipynb"))
         else:
-            title = re.findall(r"^# (# .*)", script.read_text(encoding="utf-8"), re.MULTILINE)[0]
-            page = (
-                f"{title}\n\nThis build left the chapter out. `eddybook build {chapter}` adds it.\n"
-            )
+            advice = f"This build left the chapter out. `eddybook build {chapter}` adds it."
+            page = f"# {notebooks.title(chapter)}\n\n{advice}\n"
             script.with_suffix(".md").write_text(page, encoding="utf-8")
         script.unlink()
 

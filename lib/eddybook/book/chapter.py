@@ -25,7 +25,6 @@ from eddybook.io.shipped import project_root
 from eddybook.parallel import parallel_map
 
 Value = TypeVar("Value")
-CHANGED = "† The numerical code has changed since the paper-scale run was recorded."
 
 
 class Chapter:
@@ -70,7 +69,10 @@ class Chapter:
                 continue
         missing = {path: case for path, case in zip(paths, cases, strict=True) if path not in found}
         fresh = parallel_map(
-            lambda case: function(*case), missing.values(), self._build.get("jobs")
+            lambda case: function(*case),
+            missing.values(),
+            self._build.get("jobs"),
+            self._build.get("scheduler"),
         )
         for result, path in zip(progress(fresh, len(missing), label), missing, strict=True):
             found[path] = cache.save(path, result)
@@ -135,7 +137,9 @@ class Chapter:
         header = [*header, f"This run ({self.profile})", "Paper-scale run"]
         if self.profile == "paper":
             return tables.table(header[:-1], [row[:-1] for row in rows])
-        return tables.table(header, rows, CHANGED if any(map(self._is_stale, records)) else "")
+        return tables.table(
+            header, rows, claims.CHANGED if any(map(self._is_stale, records)) else ""
+        )
 
     def _is_stale(self, entry: dict | None) -> bool:
         return (entry or {}).get("code_hash", self._run["code_hash"]) != self._run["code_hash"]

@@ -10,6 +10,7 @@ from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
 
 CLAIMS_RECORD, FINDINGS_RECORD = "paper-run.csv", "paper-findings.csv"
+CHANGED = "† The numerical code has changed since the paper-scale run was recorded."
 
 
 @dataclass(frozen=True)

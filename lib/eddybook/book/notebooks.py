@@ -1,13 +1,16 @@
 """Finding the chapters, and running one with papermill."""
 
+import hashlib
+import importlib.metadata
 import json
 import logging
 import os
+import re
 import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -18,7 +21,7 @@ import papermill
 from nbclient.exceptions import DeadKernelError
 
 from eddybook.book.claims import all_claims
-from eddybook.book.code_hash import numerical_hash
+from eddybook.book.code_hash import PACKAGE, numerical_hash
 from eddybook.errors import EddybookError, InputError
 from eddybook.io.shipped import project_root
 
@@ -29,6 +32,11 @@ SETTINGS = "EDDYBOOK_BUILD"  # how a build tells a notebook where its output goe
 def source(chapter: str) -> Path:
     """The chapter's jupytext notebook."""
     return project_root() / "chapters" / f"{chapter}.py"
+
+
+def title(chapter: str) -> str:
+    """The chapter's first heading."""
+    return re.findall(r"^# # (.*)", source(chapter).read_text(encoding="utf-8"), re.MULTILINE)[0]
 
 
 def select(names: Sequence[str] = ()) -> list[str]:
@@ -62,10 +70,42 @@ def results(chapter: str, out: Path) -> dict[str, Any] | None:
     return run if run["code_hash"] == code_hash(chapter) else None
 
 
+def _digest(paths: Iterable[Path], *more: object) -> str:
+    digest = hashlib.sha256(repr(more).encode())
+    for path in sorted(filter(Path.is_file, paths)):
+        digest.update(path.name.encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _inputs(chapter: str, profile: str, seed: int) -> str:
+    """A hash of everything that goes into a run, down to its prose and the installed versions."""
+    library = [p for p in PACKAGE.rglob("*.py") if "_bundle" not in p.relative_to(PACKAGE).parts]
+    versions = sorted(f"{one.name} {one.version}" for one in importlib.metadata.distributions())
+    data = (project_root() / "data").glob("*")
+    return _digest([source(chapter), *library, *data], profile, seed, versions)
+
+
+def _outputs(chapter: str, out: Path) -> str:
+    return _digest([executed(chapter, out), *(out / "figures" / chapter).glob("*")])
+
+
 def execute(
-    chapter: str, profile: str, seed: int, out: Path, cache: Path, jobs: int | None = None
+    chapter: str,
+    profile: str,
+    seed: int,
+    out: Path,
+    cache: Path,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> None:
-    """Run a chapter from top to bottom, leaving its notebook, figures and results in `out`."""
+    """Run a chapter from top to bottom, leaving its notebook, figures and results in `out`.
+
+    If they are there already, and nothing that they depend on has changed, it is not run again.
+    """
+    inputs = _inputs(chapter, profile, seed)
+    if (results(chapter, out) or {}).get("stamp") == inputs + _outputs(chapter, out):
+        log.info("%s is up to date", chapter)
+        return
     log.info("running %s (%s profile, seed %d)", chapter, profile, seed)
     start, target = time.monotonic(), executed(chapter, out).resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -80,6 +120,7 @@ def execute(
             "values": str(values),
             "cache": str(cache.resolve()),
             "jobs": jobs,
+            "scheduler": scheduler,
         }
         with mock.patch.dict(os.environ, {SETTINGS: json.dumps(settings)}):
             _run(chapter, draft, target, {"profile": profile, "seed": seed})
@@ -91,6 +132,7 @@ def execute(
     if profile == "paper" and missing:
         raise EddybookError(f"{chapter} gave no value to {', '.join(missing)} in the paper profile")
     _tidy(target)
+    run["stamp"] = inputs + _outputs(chapter, out)
     target.with_suffix(".json").write_text(json.dumps(run), encoding="utf-8")
     log.info("  %s took %.0f s", chapter, time.monotonic() - start)
 

@@ -13,7 +13,10 @@ MODELS = ("3.15", "3.15-split", "3.17", "3.18", "3.19", "3.20", "3.20-curl", "3.
 
 @dataclass(frozen=True)
 class Regression:
-    """An output and its inputs, each scaled so that the physics gives it a coefficient of 1."""
+    """An output and its inputs, each scaled so that the equation gives it a coefficient of 1.
+
+    The pressure's is 0 in SSH that is corrected for the inverted barometer.
+    """
 
     output: np.ndarray
     forcing: dict[str, np.ndarray]

@@ -27,12 +27,16 @@ class Weeks:
     depth_coverage: np.ndarray  # of the given depth, or of the stress that predicts it
 
 
-def budget_residual(model: MixedLayer, record: Weeks) -> tuple[np.ndarray, np.ndarray]:
+def budget_residual(
+    model: MixedLayer, record: Weeks, first_depth: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Each week's flux that closes the heat budget, and its mean depth."""
     flux, mean_depth = np.empty((2, len(record.sst) - 1, *model.wet.shape))
     depth = np.full(model.wet.shape, min(50.0, model.max_depth))
     # A first pass finds the starting depth: that of a year later, or else of a month later.
     spin_up = (52 if len(flux) >= 52 else 4) * bool(np.isnan(record.depth[0][model.wet]).any())
+    if first_depth is not None:
+        spin_up, depth = 0, np.where(np.isnan(first_depth), depth, first_depth)
     for count in (spin_up, len(flux)):
         depth = np.where(np.isnan(record.depth[0]), depth, record.depth[0])
         heating = (record.sst[1] - record.sst[0]) / WEEK
@@ -63,8 +67,8 @@ def _fit(series: np.ndarray, gain: float, noise: np.ndarray) -> tuple[float, flo
     return scale, len(used) * np.log(scale) + np.log(spread).sum()
 
 
-def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.ndarray, float]:
-    """The net flux, its standard error, and the gain that maximum likelihood chose.
+def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.ndarray]:
+    """The net flux and its standard error, with the gain that maximum likelihood chooses.
 
     The sunlight is known, so the rest of the flux is the random walk. The weekly scatter about it
     may be true weather or an error of the budget: the data cannot say, so it all counts as error.
@@ -87,4 +91,4 @@ def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.nda
         smoothed = kalman.rts_smoother(filtered)
         flux[:, j, i] = smoothed.mean[:, 0] + sunlight[:, n]
         error[:, j, i] = np.sqrt(scale * (smoothed.variance[:, 0] + 1) + guessed[n])
-    return flux, error, float(gain)
+    return flux, error

@@ -129,8 +129,8 @@ def two_step_filter(
     """Estimate the surface flux of each week.
 
     `forcing` is daily, and its net flux is the time mean of Eq. 18. `usual_depth` is the
-    climatology at each map's time, for the depth constraint. The first week's guess is the data's
-    own tendency, where the paper takes a weather model's flux.
+    climatology at each map's time, for the depth constraint. The first week's guess is whatever
+    closes that week's budget, where the paper takes a weather model's flux.
     """
     shapes, modes = sst.modes(settings.temperature_modes, settings.flux_modes, settings.smoothing)
     gains = np.where(np.arange(len(modes.shares)), settings.other_gain, settings.first_gain)
@@ -139,7 +139,8 @@ def two_step_filter(
     sst_filter = _Tracker(shapes, gains, sst.errors[1:] ** 2, settings.local_errors)
 
     mean_sst, temperature, depth = sst.values.mean(axis=0), sst.values[0], first_depth
-    first = amplitudes = modes.project(sst.tendency[0])
+    unheated = model.run(temperature, depth, forcing[:7], WEEK).temperature
+    first = amplitudes = modes.project((sst.values[1] - unheated) / WEEK)
     weeks = []
     for week, tendency in enumerate(sst.tendency):
         days = forcing[7 * week : 7 * week + 7]

@@ -17,6 +17,7 @@ _NAMES = {
     "longitude": re.compile(r"(nav_|geo|t)?lon(gitude|g|s|_rho)?|xt_ocean|coadsx"),
 }
 _TOLERANCE = 1e-3  # degrees; float32 coordinates are good to about 3e-5
+MOST_POSITIONS = 50_000_000  # of a 2-D coordinate, which must be read whole
 
 
 class EmptyBoxError(InputError):
@@ -84,7 +85,11 @@ def find_position(field: xr.DataArray, axis: str) -> tuple[Hashable, Hashable, n
         raise InputError(
             f"the {axis} {coord.name!r} is in {coord.attrs['units']}; it must be in degrees"
         )
+    if coord.ndim == 2 and coord.size > MOST_POSITIONS:
+        raise InputError(f"the {axis} {coord.name!r} has over {MOST_POSITIONS:,} values, the limit")
     values = coord.values.astype(float)
+    if coord.ndim == 2:
+        values = _mend_land(values)
     if not np.isfinite(values).all() or (axis == "latitude" and np.abs(values).max() > 90.001):
         raise InputError(f"the {axis} {coord.name!r} has missing or impossible values")
     if coord.ndim == 1:
@@ -97,6 +102,17 @@ def find_position(field: xr.DataArray, axis: str) -> tuple[Hashable, Hashable, n
         f"{field.name!r} is on a curvilinear grid ({coord.name!r} varies along both axes); "
         "regrid it to longitude and latitude first"
     )
+
+
+def _mend_land(values: np.ndarray) -> np.ndarray:
+    """Ocean models leave 0, −1 or NaN as the position of blocks that are all land."""
+    suspect = ~np.isfinite(values) | np.isin(values, (0, -1))
+    real = np.ma.array(values, mask=suspect)
+    for along in (0, 1):
+        if not suspect.all() and np.ma.ptp(real, axis=along).max() < _TOLERANCE:
+            line = real.max(axis=along, keepdims=True)
+            return np.where(np.ma.getmaskarray(line), values, line.data)
+    return values
 
 
 def find_time(field: xr.DataArray) -> Hashable | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from eddybook.errors import InputError
+from eddybook.io.classic import is_cut_short
 
 
 def open_files(paths: Iterable[str | Path]) -> list[xr.Dataset]:
@@ -28,9 +29,11 @@ def _open(path: Path) -> xr.Dataset:
     is_zarr = any((path / name).exists() for name in ("zarr.json", ".zgroup"))
     if path.is_dir() and not is_zarr:
         raise InputError(f"{path} is a folder, not a NetCDF file or a Zarr store")
+    if not is_zarr and is_cut_short(path):
+        raise InputError(f"{path} is cut short: its data end early")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about several fill values, which are all applied
+            warnings.simplefilter("ignore")  # such as of several fill values, which all apply
             return xr.open_dataset(
                 path,
                 engine="zarr" if is_zarr else "netcdf4",
@@ -38,6 +41,6 @@ def _open(path: Path) -> xr.Dataset:
                 decode_timedelta=False,
                 cache=False,
             )
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError, RuntimeError, KeyError, TypeError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path} is damaged, or is not NetCDF or Zarr ({cause})") from error

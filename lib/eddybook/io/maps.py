@@ -52,16 +52,21 @@ class Maps:
         axes.check_box(box)
         check_mapping(units)
         self.quantity = quantity
-        pieces = [Piece(field, box) for field in select(source, quantity, var)]
-        self._first = first = pieces[0]
+        fields = select(source, quantity, var)
+        self._first = first = Piece(fields[0], box)
+        pieces = [first]
         self.name = str(first.field.name)
         self.latitude, self.longitude = first.rows.values, first.columns.values
-        for piece in pieces[1:]:
+        for piece in (Piece(field, box) for field in fields[1:]):
             if not (
                 _same(piece.rows.values, self.latitude)
                 and _same(piece.columns.values, self.longitude)
             ):
                 raise InputError(f"{first.origin} and {piece.origin} are on different grids")
+            for axis in ("rows", "columns"):  # shared if they can be, as there may be many files
+                if np.array_equal(getattr(piece, axis).take, getattr(first, axis).take):
+                    setattr(piece, axis, getattr(first, axis))
+            pieces.append(piece)
         if first.dates is not None and not first.dates.size:
             raise InputError(f"{self.name!r} has an empty time axis")
         self._fills = self._find_fills()

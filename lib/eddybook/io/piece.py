@@ -9,6 +9,9 @@ import xarray as xr
 from eddybook.errors import InputError
 from eddybook.io import axes, times
 
+MOST_CELLS = 20_000_000  # in one map, inside any box; a global grid of 1/12° has 9 million
+MOST_MAPS = 1_000_000  # a century of hourly maps
+
 
 class Piece:
     """A variable whose axes have been found, and cut to a box."""
@@ -34,6 +37,15 @@ class Piece:
                 "the box goes east from WEST to EAST, so it leaves the grid; swap them"
             )
         self.time_name = axes.find_time(field)
+        if (cells := self.rows.values.size * self.columns.values.size) > MOST_CELLS:
+            raise InputError(
+                f"a map of {field.name!r} has {cells:,} cells, over the limit of {MOST_CELLS:,}; "
+                "give a --box"
+            )
+        if self.time_name is not None and field[self.time_name].size > MOST_MAPS:
+            raise InputError(
+                f"{field.name!r} has over {MOST_MAPS:,} maps, the limit; split it, or average it"
+            )
         self.dates = None if self.time_name is None else times.decode(field[self.time_name])
         self.to_middle: np.ndarray | None = field.encoding.get("to_middle")
         self.t: Hashable | None = None
@@ -63,6 +75,6 @@ class Piece:
             window[self.t] = index
         try:
             values = self.field.variable.isel(window).load().transpose(self.y, self.x).values
-        except (OSError, RuntimeError) as error:
+        except (OSError, RuntimeError, ValueError) as error:
             raise InputError(f"{self.origin} is damaged ({error})") from error
         return values[np.ix_(rows - rows.min(), columns - columns.min())]

@@ -17,6 +17,7 @@ from eddybook.errors import InputError
 
 log = logging.getLogger("eddybook")
 
+_DIGITS = "day as %y%m%d"  # CDO's absolute times, such as 20200131.5
 _STANDARD = ("standard", "gregorian", "proleptic_gregorian")
 
 
@@ -24,13 +25,16 @@ def is_time(variable: xr.DataArray) -> bool:
     """Whether a variable holds dates, decoded or not."""
     if variable.dtype.kind == "O":
         return variable.size > 0 and isinstance(variable.values.flat[0], cftime.datetime)
-    return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", "")).lower()
+    units = str(variable.attrs.get("units", "")).lower()
+    return variable.dtype.kind == "M" or " since " in units or units.startswith(_DIGITS)
 
 
 def usable_storage(attrs: Mapping) -> tuple[str, str]:
     """The units and calendar of a time variable, in a form that cftime takes."""
     units = str(attrs.get("units", "days since 1950-01-01")).replace("nanoseconds", "microseconds")
     calendar = str(attrs.get("calendar", "standard")).lower()
+    if " since " not in units.lower():
+        units = "days since 1950-01-01"
     if calendar in _STANDARD and re.search(r"since\s+0+-", units, re.IGNORECASE):
         calendar = "proleptic_gregorian"  # the only Gregorian calendar that has a year 0
     return units, calendar
@@ -53,6 +57,12 @@ def decode(variable: xr.DataArray) -> np.ndarray:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", cftime.CFWarning)
+            if str(variable.attrs["units"]).lower().startswith(_DIGITS):
+                days = [
+                    cftime.datetime(n // 10000, n // 100 % 100, n % 100, calendar=calendar)
+                    for n in values.astype(int).tolist()
+                ]
+                values = cftime.date2num(days, units, calendar) + values % 1
             dates = cftime.num2date(values.astype(float), units, calendar)
     except (ValueError, OverflowError, TypeError) as error:
         raise InputError(

@@ -116,17 +116,14 @@ def _times(matrix: np.ndarray, reach: int, other: np.ndarray) -> np.ndarray:
     for i in range(len(out)):
         for k in range(max(i - reach, 0), min(i + reach + 1, len(out))):
             if matrix[i, k] != 0:
-                for j in range(out.shape[1]):
+                for j in range(out.shape[1]):  # type: ignore[misc]
                     out[i, j] += matrix[i, k] * other[k, j]
     return out
 
 
 @kernel
 def _is_identity(matrix: np.ndarray) -> bool:
-    for i, j in np.ndindex(matrix.shape):
-        if matrix[i, j] != (i == j):
-            return False
-    return len(matrix) == len(matrix.T)
+    return len(matrix) == len(matrix.T) and np.array_equal(matrix, np.eye(len(matrix)))
 
 
 @kernel

@@ -1,8 +1,8 @@
-"""Eight real or complex numbers that numba treats as one.
+"""A vector register's worth of real or complex numbers, which numba treats as one.
 
 Kernels written with these read like scalar code and always compile to vector instructions,
-on any processor. An array of complex lanes has shape (..., 2, 8), real parts before imaginary;
-an array of real lanes has shape (..., 8). Indices name the leading axes and are not checked.
+on any processor. An array of complex lanes has shape (..., 2, lanes), real parts before
+imaginary; one of real lanes has shape (..., lanes). Indices name the leading axes, unchecked.
 """
 
 import operator
@@ -12,11 +12,18 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = 8
+WIDEST = 64  # bytes
+# Wider lanes than the registers would spill in a butterfly. The results do not depend on the width.
+_WIDTH = WIDEST if "+avx512f" in (config.CPU_FEATURES or codegen.get_host_cpu_features()) else 32
 _FUSE = ("contract",)
+
+
+def lane_count(dtype: Any) -> int:
+    """How many numbers of a NumPy or numba type fill the lanes."""
+    return _WIDTH // np.dtype(str(dtype)).itemsize
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
@@ -38,7 +45,9 @@ class Lanes(types.Type):
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        vector = ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), LANES)
+        vector = ir.VectorType(
+            manager.lookup(lanes.dtype).get_value_type(), lane_count(lanes.dtype)
+        )
         super().__init__(manager, lanes, ir.ArrayType(vector, lanes.parts))
 
 
@@ -55,10 +64,11 @@ def _split(context: Any, builder: Any, kind: Any, value: Any, dtype: Any) -> lis
         scalars, kind = [number.real, number.imag], kind.underlying_float
     else:
         scalars = [value]
-    blank = ir.Constant(ir.VectorType(context.get_value_type(dtype), LANES), ir.Undefined)
+    lanes = lane_count(dtype)
+    blank = ir.Constant(ir.VectorType(context.get_value_type(dtype), lanes), ir.Undefined)
     cast = [context.cast(builder, scalar, kind, dtype) for scalar in scalars]
     first = [builder.insert_element(blank, scalar, ir.IntType(32)(0)) for scalar in cast]
-    return [builder.shuffle_vector(vector, blank, _indices([0] * LANES)) for vector in first]
+    return [builder.shuffle_vector(vector, blank, _indices([0] * lanes)) for vector in first]
 
 
 def _pointers(context: Any, builder: Any, kind: Any, array: Any, index: Any, rows: int) -> list:
@@ -70,10 +80,11 @@ def _pointers(context: Any, builder: Any, kind: Any, array: Any, index: Any, row
     offset = index[0]
     for size, position in zip(shape[1:], index[1:], strict=False):
         offset = builder.add(builder.mul(offset, size), position)
-    vector = ir.VectorType(context.get_value_type(kind.dtype), LANES)
-    start = builder.gep(array.data, [builder.mul(offset, offset.type(parts * LANES))])
+    lanes = lane_count(kind.dtype)
+    vector = ir.VectorType(context.get_value_type(kind.dtype), lanes)
+    start = builder.gep(array.data, [builder.mul(offset, offset.type(parts * lanes))])
     return [
-        builder.bitcast(builder.gep(start, [offset.type(n * LANES)]), vector.as_pointer())
+        builder.bitcast(builder.gep(start, [offset.type(n * lanes)]), vector.as_pointer())
         for n in range(rows * parts)
     ]
 
@@ -109,19 +120,20 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def transpose_tile(_: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
-    """Copy eight successive complex lanes, exchanging the roles of entry and lane."""
-    evens, odds = list(range(0, 2 * LANES, 2)), list(range(1, 2 * LANES, 2))
+    """Copy a square of successive complex lanes, exchanging the roles of entry and lane."""
+    lanes = lane_count(source.dtype)
+    evens, odds = list(range(0, 2 * lanes, 2)), list(range(1, 2 * lanes, 2))
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        reads = _pointers(context, builder, source, args[0], args[1], LANES)
-        writes = _pointers(context, builder, target, args[2], args[3], LANES)
+        reads = _pointers(context, builder, source, args[0], args[1], lanes)
+        writes = _pointers(context, builder, target, args[2], args[3], lanes)
         for part in (0, 1):
             rows = [builder.load(pointer, align=4) for pointer in reads[part::2]]
-            for _ in range(3):  # three perfect unshuffles transpose an 8 by 8 tile
+            for _ in range(lanes.bit_length() - 1):  # log₂ n perfect unshuffles transpose it
                 rows = [
                     builder.shuffle_vector(rows[n], rows[n + 1], _indices(pick))
                     for pick in (evens, odds)
-                    for n in range(0, LANES, 2)
+                    for n in range(0, lanes, 2)
                 ]
             for row, pointer in zip(rows, writes[part::2], strict=True):
                 builder.store(row, pointer, align=4)
@@ -142,7 +154,7 @@ def _unary(parts: int, rule: Callable[..., list]) -> Any:
 
 
 def _modulus(b: Any, re: Any, im: Any) -> list:
-    name = f"llvm.sqrt.v{LANES}{re.type.element.intrinsic_name}"
+    name = f"llvm.sqrt.v{re.type.count}{re.type.element.intrinsic_name}"
     root = cgutils.get_or_insert_function(b.module, ir.FunctionType(re.type, [re.type]), name)
     return [b.call(root, [b.fadd(b.fmul(re, re), b.fmul(im, im))])]
 

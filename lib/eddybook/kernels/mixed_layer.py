@@ -58,9 +58,10 @@ def sunlight_shares(depth: float) -> tuple[float, float]:
 
 
 @inlined
-def _mixing_power(depth: float, stirring: float, flux: float, sun: float, p: Physics) -> float:
+def _mixing_power(depth: float, weather: tuple, p: Physics) -> float:
     """The turbulent energy left for entrainment, in m³ s⁻³ (Niiler and Kraus)."""
-    below, mean = sunlight_shares(depth)
+    stirring, fixed, heating, sun = weather
+    flux, (below, mean) = fixed + depth * heating, sunlight_shares(depth)
     sink = 0.5 * depth * p.gravity * p.expansion * (flux + sun * (below - 2 * mean))
     source = p.wind_efficiency * stirring + p.convective_efficiency * max(-sink, 0.0)
     return source * np.exp(-depth / p.decay_depth) - max(sink, 0.0)
@@ -159,16 +160,14 @@ def _horizontal(
 
 
 @inlined
-def _predict_depth(
-    depth: float, stirring: float, flux: float, sun: float, dt: float, p: Physics
-) -> float:
+def _predict_depth(depth: float, weather: tuple, dt: float, p: Physics) -> float:
     """The depth after entrainment or shoaling for `dt`."""
-    power = _mixing_power(depth, stirring, flux, sun, p)
+    power = _mixing_power(depth, weather, p)
     if power >= 0:  # ½ α g ΔT h w = power, stepped in h²
         return np.sqrt(depth**2 + 4 * power * dt / (p.gravity * p.expansion * p.temperature_jump))
     # The layer retreats towards the depth at which the power is zero, but only so fast.
     least = depth * np.exp(-p.shoaling_rate * dt)
-    spare = _mixing_power(least, stirring, flux, sun, p)
+    spare = _mixing_power(least, weather, p)
     return least + (depth - least) * spare / (spare - power) if spare > 0 else least
 
 
@@ -196,10 +195,11 @@ def _step(
                 for term in range(DIFFUSION + 1):
                     total[term] += scale * horizontal[j, i, term]
                     change += scale * horizontal[j, i, term]
-            flux = forcing[NET_FLUX, j, i] + old * forcing[HEATING, j, i]
+            fixed, heating = forcing[NET_FLUX, j, i], forcing[HEATING, j, i]
+            flux = fixed + old * heating
             sun, given = forcing[SUNLIGHT, j, i], forcing[GIVEN_DEPTH, j, i]
             if np.isnan(given):
-                new = _predict_depth(depth, forcing[STIRRING, j, i], flux, sun, dt, p)
+                new = _predict_depth(depth, (forcing[STIRRING, j, i], fixed, heating, sun), dt, p)
                 new = min(max(new, p.min_depth), p.max_depth)
             else:
                 new = old + (given - old) * dt / remaining

@@ -1,7 +1,8 @@
 """The tendency and the time steps of the layered quasigeostrophic model.
 
 Only the modes that survive dealiasing are stored, as complex lanes indexed [block, layer, row]:
-a block holds eight zonal wavenumbers k ≥ 0, and the rows hold l = 0 … l_max, −l_max … −1.
+a block has a zonal wavenumber k ≥ 0 in each lane, and the rows hold l = 0 … l_max,
+−l_max … −1.
 
 The Jacobians are formed from the velocity alone, with w = u + iv:
 
@@ -17,7 +18,6 @@ import numpy as np
 from eddybook.kernels.fft import Transform, to_modes, to_points
 from eddybook.kernels.jit import inlined, kernel
 from eddybook.kernels.lanes import (
-    LANES,
     conj,
     imag,
     load,
@@ -43,7 +43,7 @@ class Operators(NamedTuple):
     linear_drag: float
     quadratic_drag: float
     fields: int  # real products: two per layer, two for quadratic drag, one per interface
-    mixed: np.ndarray  # complex lanes [strip of eight y, field, k]
+    mixed: np.ndarray  # complex lanes [strip of y, field, k]
     x_lines: np.ndarray  # complex lanes [pair of fields, x]
     y_lines: np.ndarray  # complex lanes [field, y]
 
@@ -57,7 +57,7 @@ def _slot(row: int, rows: int, length: int) -> int:
 @kernel
 def _velocities_along_y(q: np.ndarray, out: np.ndarray, op: Operators) -> None:
     """Invert q, put the linear terms in `out`, and leave u and v in `mixed`."""
-    blocks, layers, rows = q.shape[:3]
+    blocks, layers, rows, _, lanes = q.shape
     lines, length, inversion, ky, mixed = (
         op.y_lines,
         op.y_lines.shape[1],
@@ -84,9 +84,9 @@ def _velocities_along_y(q: np.ndarray, out: np.ndarray, op: Operators) -> None:
                 for n in range(rows // 2 + 1, length - rows // 2):
                     store(lines, (part, n), 0.0)
                 to_points(lines[part], op.along_y)
-                for strip in range(length // LANES):
-                    place = (strip, 2 * layer + part, block * LANES)
-                    transpose_tile(lines, (part, strip * LANES), mixed, place)
+                for strip in range(length // lanes):
+                    place = (strip, 2 * layer + part, block * lanes)
+                    transpose_tile(lines, (part, strip * lanes), mixed, place)
 
 
 @kernel
@@ -141,13 +141,13 @@ def _products_along_x(layers: int, op: Operators) -> None:
 @kernel
 def _add_products_along_y(out: np.ndarray, op: Operators) -> None:
     """Finish transforming the products, and add advection and quadratic drag to `out`."""
-    blocks, layers, rows = out.shape[:3]
+    blocks, layers, rows, _, lanes = out.shape
     lines, length, mixed, coupling = op.y_lines, op.y_lines.shape[1], op.mixed, op.coupling
     first = op.fields - layers + 1
     for block in range(blocks):
         for field in range(op.fields):
-            for strip in range(length // LANES):
-                transpose_tile(mixed, (strip, field, block * LANES), lines, (field, strip * LANES))
+            for strip in range(length // lanes):
+                transpose_tile(mixed, (strip, field, block * lanes), lines, (field, strip * lanes))
             to_modes(lines[field], op.along_y)
         kx = load(op.kx, (block,))
         for layer in range(layers):

@@ -13,6 +13,10 @@ from eddybook.io.series import MapSeries, PointSeries
 Series = PointSeries | MapSeries
 
 
+class NoDataError(InputError):
+    """A stretch of time that an input does not cover."""
+
+
 def check_dated(series: Series) -> None:
     """Refuse a quantity that has no series in time."""
     if len(series.dates) < 2:
@@ -21,10 +25,10 @@ def check_dated(series: Series) -> None:
         )
 
 
-def no_overlap(series: Series, dates: np.ndarray) -> InputError:
+def no_overlap(series: Series, dates: np.ndarray) -> NoDataError:
     """The error for a series that misses the record's dates."""
     ends = [times.label(date)[:10] for date in (*series.dates[[0, -1]], *dates[[0, -1]])]
-    return InputError(
+    return NoDataError(
         f"{series.name!r}, from {ends[0]} to {ends[1]}, does not overlap in time with the "
         f"record, from {ends[2]} to {ends[3]}"
     )

@@ -27,6 +27,7 @@ def find_eddies(
     box: Sequence[float] | None = None,
     units: Mapping[str, str] | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> xr.Dataset:
     """The eddies in each SSH map, by the census of Weiss and Grooms (2017).
 
@@ -37,7 +38,7 @@ def find_eddies(
         ssh: Longitude-latitude maps: a DataArray, a Dataset or a list of Datasets.
         repeat: Try a range of thresholds, which finds the weaker eddies too.
         cutoff: The wavelength in km that divides eddies from the large-scale field.
-        var, box, units, jobs: As for `interpolate`.
+        var, box, units, jobs, scheduler: As for `interpolate`.
 
     Returns:
         `time`, `latitude`, `longitude`, `polarity`, `radius_km` and `amplitude_m` along `eddy`. The
@@ -45,11 +46,13 @@ def find_eddies(
         centre above or below the large-scale field.
     """
     return xr.concat(
-        list(eddy_blocks(read_ssh(ssh, var, box, units), repeat, cutoff, jobs)), "eddy"
+        list(eddy_blocks(read_ssh(ssh, var, box, units), repeat, cutoff, jobs, scheduler)), "eddy"
     )
 
 
-def eddy_blocks(maps: Maps, repeat: bool, cutoff: float, jobs: int | None) -> Iterator[xr.Dataset]:
+def eddy_blocks(
+    maps: Maps, repeat: bool, cutoff: float, jobs: int | None, scheduler: str | None
+) -> Iterator[xr.Dataset]:
     """The result of `find_eddies`, a map at a time."""
     mesh = Mesh.sphere(maps.latitude, maps.longitude_step, maps.periodic)
     shortest = 4e-3 * np.median(np.diff(mesh.y))
@@ -62,7 +65,9 @@ def eddy_blocks(maps: Maps, repeat: bool, cutoff: float, jobs: int | None) -> It
         log.warning("eddies within %g degrees of the equator are left out", earth.EQUATORIAL_BAND)
     census = partial(eddies_in_map, mesh=mesh, cutoff=1e3 * cutoff, repeat=repeat)
     for date, found in zip(
-        maps.dates, parallel_map(census, map(maps.read, range(len(maps))), jobs), strict=True
+        maps.dates,
+        parallel_map(census, map(maps.read, range(len(maps))), jobs, scheduler),
+        strict=True,
     ):
         row, column, height, radius = found.T
         latitude = np.interp(row, np.arange(len(maps.latitude)), maps.latitude)

@@ -28,6 +28,8 @@ log = logging.getLogger("eddybook")
 FULLY_DYNAMIC = 10.0  # degrees from the equator
 POLAR_LIMIT = 85.0  # degrees: beyond it the cells are too narrow to step
 MOST_VALUES_IN_A_GAP = 4e8  # each takes about 40 bytes while its gap is filled
+MOST_VALUES_RETURNED = 2e9  # by the function; the command writes its result as it goes
+MOST_NEW_MAPS = 1e7
 
 Duration = str | datetime.timedelta | np.timedelta64
 
@@ -42,6 +44,7 @@ def interpolate(
     box: Sequence[float] | None = None,
     units: Mapping[str, str] | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> xr.DataArray:
     """SSH every `step` from the first map to the last, by dynamic interpolation.
 
@@ -57,18 +60,30 @@ def interpolate(
         box: West, east, south and north limits, in degrees.
         units: Units by variable name, such as {"adt": "cm"}, to override the input's.
         jobs: Gaps to fill at once; by default one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then take the place of `jobs`.
 
     Returns:
         The input's variable, with its name, units, axes and land, at the new times.
     """
     maps = read_ssh(ssh, var, box, units)
-    blocks = list(interpolated_blocks(maps, step, method, rossby_radius, jobs))
+    count = maps.seconds[-1] / times.parse_duration(step, "step")
+    if count * maps.latitude.size * maps.longitude.size > MOST_VALUES_RETURNED:
+        raise InputError(
+            f"a step of {step} makes {count:.0f} maps, too many to hold; use a longer step or a "
+            "box, or the command, which writes them as it goes"
+        )
+    blocks = list(interpolated_blocks(maps, step, method, rossby_radius, jobs, scheduler))
     along = next(coord.dims[0] for coord in blocks[0].coords.values() if times.is_time(coord))
     return xr.concat(blocks, along, coords="minimal", compat="override", join="override")
 
 
 def interpolated_blocks(
-    maps: Maps, step: Duration, method: str, rossby_radius: float | None, jobs: int | None
+    maps: Maps,
+    step: Duration,
+    method: str,
+    rossby_radius: float | None,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> Iterator[xr.DataArray]:
     """The result of `interpolate` a gap at a time, so that a long series need not fit in memory."""
     seconds = times.parse_duration(step, "step")
@@ -83,6 +98,8 @@ def interpolated_blocks(
             f"a step of {step} puts {most:.0f} maps in one gap, too many to hold; "
             "use a longer step or a box"
         )
+    if maps.seconds[-1] / seconds > MOST_NEW_MAPS:
+        raise InputError(f"a step of {step} makes over {MOST_NEW_MAPS:.0f} maps; use a longer one")
     filler = _Filler.for_maps(maps, rossby_radius) if method == "dynamic" else None
     notes = {"interpolation_method": method} | (filler.notes if filler else {})
 
@@ -97,7 +114,7 @@ def interpolated_blocks(
         _gap(maps, n, n + 1, wanted[inner[n] : ends[n]])
         for n in np.flatnonzero(inner < ends).tolist()
     )
-    filled = parallel_map(filler or linear_estimate, gaps, jobs)
+    filled = parallel_map(filler or linear_estimate, gaps, jobs, scheduler)
     for n in np.flatnonzero(starts < ends).tolist():
         parts = [maps.read_unconverted(n)[None]] if starts[n] < inner[n] else []
         if inner[n] < ends[n]:
@@ -114,6 +131,7 @@ def validate_interpolation(
     box: Sequence[float] | None = None,
     units: Mapping[str, str] | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> xr.Dataset:
     """Leave out each map but the first and last, and estimate it from its two neighbours.
 
@@ -130,7 +148,7 @@ def validate_interpolation(
         (_gap(maps, n - 1, n + 1, maps.seconds[n : n + 1]), maps.read(n))
         for n in range(1, len(maps) - 1)
     )
-    dynamic, linear = np.transpose(list(parallel_map(filler.errors, cases, jobs)))
+    dynamic, linear = np.transpose(list(parallel_map(filler.errors, cases, jobs, scheduler)))
     if np.isnan(linear).all():
         raise InputError("no sea point is present in three successive maps")
     variables = {

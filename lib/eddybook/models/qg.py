@@ -13,7 +13,7 @@ import xarray as xr
 from eddybook.errors import BlowUpError, InputError
 from eddybook.kernels import qg as kernels
 from eddybook.kernels.fft import fast_length, plan_transform
-from eddybook.kernels.lanes import LANES, aligned_zeros
+from eddybook.kernels.lanes import aligned_zeros, lane_count
 from eddybook.models.grid import Grid
 from eddybook.models.layers import Layers
 
@@ -58,8 +58,9 @@ class QGModel:
 
     `dealiasing="2/3"` keeps two thirds of the grid's wavenumbers; `"3/2"` keeps them all and
     multiplies on a finer grid. `scheme="ab3"` is third-order Adams–Bashforth, with one tendency a
-    step; `"rk4"` takes four, and is stable at about four times the step. Quantities are in SI
-    units unless `nondimensional` is set, which changes only the labels.
+    step; `"rk4"` takes four, and is stable at about four times the step. `precision="float32"`
+    halves the cost, and gives the same statistics. Quantities are in SI units unless
+    `nondimensional` is set, which changes only the labels.
     """
 
     grid: Grid
@@ -72,11 +73,14 @@ class QGModel:
     damping: ExponentialFilter | Hyperviscosity | None = ExponentialFilter()
     dealiasing: Literal["2/3", "3/2"] = "2/3"
     scheme: Literal["ab3", "rk4"] = "ab3"
+    precision: Literal["float64", "float32"] = "float64"
     nondimensional: bool = False
 
     def __post_init__(self) -> None:
         if self.dealiasing not in ("2/3", "3/2") or self.scheme not in ("ab3", "rk4"):
             raise InputError("dealiasing must be '2/3' or '3/2', and scheme 'ab3' or 'rk4'")
+        if self.precision not in ("float64", "float32"):
+            raise InputError(f"precision must be 'float64' or 'float32', not {self.precision!r}")
         if not 0 < self.time_step < np.inf:
             raise InputError(f"time_step must be positive, not {self.time_step}")
 
@@ -131,7 +135,8 @@ class Stepper:
 
     def __init__(self, model: QGModel, psi: np.ndarray, dt: float) -> None:
         self.model, self.dt, self.steps = model, dt, 0
-        grid, layers = model.grid, len(psi)
+        grid, layers, dtype = model.grid, len(psi), np.dtype(model.precision)
+        self.lanes = lanes = lane_count(dtype)
         share = 3 if model.dealiasing == "2/3" else 2
         k_max, l_max = (grid.nx - 1) // share, (grid.ny - 1) // share
         self.rows, self.columns = np.r_[0 : l_max + 1, -l_max:0], k_max + 1
@@ -151,12 +156,13 @@ class Stepper:
         self.q = self._to_lanes(np.stack([pv.real, pv.imag], axis=-2))
         self.work = aligned_zeros((3, *self.q.shape), self.q.dtype)
         self.history = aligned_zeros((3, *self.q.shape), self.q.dtype)
-        self.half_decay = self._to_lanes(np.exp(-0.5 * self._damping_per_step(kx, ky)))
+        half_decay = np.exp(-0.5 * self._damping_per_step(kx, ky))
+        # Factors that rounding would swamp anyway could make slow, subnormal numbers.
+        self.half_decay = self._to_lanes(half_decay * (half_decay**2 > np.finfo(dtype).eps))
 
-        nx, ny = fast_length(3 * k_max + 1), fast_length(3 * l_max + 1)
+        nx, ny = fast_length(3 * k_max + 1, dtype), fast_length(3 * l_max + 1, dtype)
         fields = 3 * layers - 1 + (2 if model.quadratic_drag else 0)
         mean_flow = np.array(model.layers.mean_flow, float)
-        dtype = self.q.dtype
         self.operators = kernels.Operators(
             along_x=plan_transform(nx, dtype),
             along_y=plan_transform(ny, dtype),
@@ -170,9 +176,9 @@ class Stepper:
             linear_drag=float(model.linear_drag),
             quadratic_drag=float(model.quadratic_drag),
             fields=fields,
-            mixed=aligned_zeros((ny // LANES, fields, len(self.q) * LANES, 2, LANES), dtype),
-            x_lines=aligned_zeros(((fields + 1) // 2, nx, 2, LANES), dtype),
-            y_lines=aligned_zeros((fields, ny, 2, LANES), dtype),
+            mixed=aligned_zeros((ny // lanes, fields, len(self.q) * lanes, 2, lanes), dtype),
+            x_lines=aligned_zeros(((fields + 1) // 2, nx, 2, lanes), dtype),
+            y_lines=aligned_zeros((fields, ny, 2, lanes), dtype),
         )
 
     def advance(self, steps: int) -> None:
@@ -209,9 +215,9 @@ class Stepper:
 
     def _to_lanes(self, values: np.ndarray) -> np.ndarray:
         """Split the last axis, k, into a leading axis of blocks and a last axis of lanes."""
-        blocks = -(-self.columns // LANES)
-        padded = np.zeros((*values.shape[:-1], blocks * LANES))
+        blocks = -(-self.columns // self.lanes)
+        padded = np.zeros((*values.shape[:-1], blocks * self.lanes))
         padded[..., : self.columns] = values
-        lanes = aligned_zeros((blocks, *values.shape[:-1], LANES), np.float64)
-        lanes[...] = np.moveaxis(padded.reshape(*values.shape[:-1], blocks, LANES), -2, 0)
+        lanes = aligned_zeros((blocks, *values.shape[:-1], self.lanes), self.model.precision)
+        lanes[...] = np.moveaxis(padded.reshape(*values.shape[:-1], blocks, self.lanes), -2, 0)
         return lanes

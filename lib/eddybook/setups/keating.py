@@ -1,10 +1,12 @@
 """The two Phillips regimes of Keating et al. (2012), in a 2π domain with unit shear."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from eddybook.models.grid import Grid
 from eddybook.models.layers import Layers
-from eddybook.models.qg import QGModel
+from eddybook.models.qg import ExponentialFilter, QGModel
 
 UPPER_FRACTION = 0.2  # d₁
 DEFORMATION_WAVENUMBER = 10.0  # k_D
@@ -24,4 +26,13 @@ def phillips(supercriticality: float, drag: float, time_step: float) -> QGModel:
     )
 
 
-OCEANS = {"low": phillips(0.9, 0.3, 0.001), "high": phillips(0.2, 0.9, 0.0008)}
+OCEANS = {
+    "low": phillips(0.9, 0.3, 0.001),
+    # Its compact vortices need more modes: at 128² the flux is 4 to 9% too small, by the filter.
+    "high": replace(
+        phillips(0.2, 0.9, 0.00065),
+        grid=Grid(192, 192, 2 * np.pi, 2 * np.pi),
+        damping=ExponentialFilter(cutoff=0.8, order=8),
+        precision="float32",
+    ),
+}

@@ -1,0 +1,81 @@
+"""The inputs of the heat budget, as weekly means with their gaps filled."""
+
+import logging
+from collections.abc import Callable
+
+import numpy as np
+
+from eddybook.diagnostics.regrid import fill_from_nearest
+from eddybook.earth import DAY, WEEK
+from eddybook.errors import InputError
+from eddybook.estimation.binning import usual_step
+from eddybook.estimation.pointwise_flux import Weeks
+from eddybook.io import times
+from eddybook.io.quantities import MLD, SHORTWAVE, SSH, SST, STRESS_X, STRESS_Y
+from eddybook.io.units import Quantity
+from eddybook.methods.alignment import NoDataError, Series, check_dated, gather
+from eddybook.models.mixed_layer import Forcing, stirring
+
+log = logging.getLogger("eddybook")
+
+FEWEST_WEEKS = 4
+DEPTH_REACH = 31 * DAY  # further than this from a given depth, the depth is predicted
+
+
+def week_edges(sst: Series) -> np.ndarray:
+    """Whole weeks, in seconds from the first stamp. Each sample stands for a step around it."""
+    check_dated(sst)
+    seconds = sst.middles(sst.dates[0])
+    step = usual_step(seconds)
+    if step > 1.5 * WEEK:
+        log.warning(
+            "the SST comes every %.0f days, so the weekly fluxes are interpolated", step / DAY
+        )
+    # Rows with no SST at either end still belong to the record.
+    seconds = seconds[[0, -1]] + [
+        times.seconds_since(sst.stamps[[end]], sst.dates[end])[0] for end in (0, -1)
+    ]
+    start = seconds[0] - min(step, WEEK) / 2 * (step >= DAY)  # hourly weeks start on the hour
+    weeks = int((seconds[-1] - seconds[0] + min(step, WEEK)) / WEEK + 1e-6)
+    if weeks < FEWEST_WEEKS:
+        raise InputError(f"the record must span {FEWEST_WEEKS} weeks or more; it has {weeks}")
+    return start + WEEK * np.arange(weeks + 1)
+
+
+def by_week(
+    series: dict[Quantity, Series], origin: object, edges: np.ndarray
+) -> tuple[Weeks, np.ndarray]:
+    """The record with its gaps filled, and the cells that have enough of it."""
+    middles = edges[:-1] + WEEK / 2
+
+    def weekly(*quantities: Quantity, combine: Callable = lambda values: values) -> tuple:
+        bins = gather([series[quantity] for quantity in quantities], origin, edges, combine)
+        return bins.filled(middles), bins.coverage()[1:-1]
+
+    # Half weeks, so that the SST at an edge is the mean of the week around it.
+    halves = gather([series[SST]], origin, np.linspace(edges[0], edges[-1], 2 * len(edges) - 1))
+    sst = halves.filled(edges)
+    seen = halves.coverage()[1:-1].reshape(len(middles), 2, *sst.shape[1:]).mean(axis=1)
+    sunlight, lit = weekly(SHORTWAVE)
+    stirred, windy = weekly(STRESS_X, STRESS_Y, combine=lambda x, y: stirring(np.hypot(x, y)))
+    stress_x, stress_y = weekly(STRESS_X)[0], weekly(STRESS_Y)[0]
+    wet = ((seen > 0).sum(axis=0) >= FEWEST_WEEKS) & np.isfinite(
+        sst + sunlight[0] + stirred[0]
+    ).all(0)
+    if not wet.any():
+        raise NoDataError(f"no point has SST in {FEWEST_WEEKS} weeks, with stress and sunlight too")
+    height, depth = np.zeros(()), np.full(sst.shape, np.nan)
+    if SSH in series:
+        height = fill_from_nearest(weekly(SSH)[0])
+    if MLD in series:
+        given = gather([series[MLD]], origin, edges)
+        depth = np.maximum(given.at(edges, DEPTH_REACH), 1.0)
+        windy = np.where(np.isnan(depth[1:]), windy, given.coverage()[1:-1])
+    forcing = Forcing(
+        height=height,
+        stress_x=stress_x,
+        stress_y=stress_y,
+        stirring=np.maximum(stirred, 0),
+        sunlight=np.maximum(sunlight, 0),
+    )
+    return Weeks(sst, depth, forcing, seen, lit, windy), wet

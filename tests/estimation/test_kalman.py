@@ -87,10 +87,12 @@ def test_smoother_equals_one_batch_least_squares_solve(rng):
     np.testing.assert_allclose(smoothed.variance.ravel(), posterior.diagonal(), atol=1e-10)
 
 
-def test_covariance_stays_symmetric_and_positive_with_very_precise_data(rng):
-    prior = 1e8 * covariances(rng, 1, STATES)[0]
+@pytest.mark.parametrize("size", [2, 6])
+@pytest.mark.parametrize("sign", [1, -1])  # the identity has a shorter path
+def test_covariance_stays_symmetric_and_positive_with_very_precise_data(rng, size, sign):
+    prior = 1e8 * covariances(rng, 1, size)[0]
     _, covariance, _ = update(
-        np.zeros(STATES), prior, np.eye(STATES), 1e-9 * np.eye(STATES), np.ones(STATES)
+        np.zeros(size), prior, sign * np.eye(size), 1e-9 * np.eye(size), np.ones(size)
     )
     np.testing.assert_array_equal(covariance, covariance.T)
     np.testing.assert_allclose(np.linalg.eigvalsh(covariance), 1e-9, rtol=1e-3)

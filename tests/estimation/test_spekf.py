@@ -40,8 +40,8 @@ def test_exact_mean_equals_a_large_monte_carlo_run(monte_carlo):
 
 def test_members_have_the_monte_carlo_covariance(monte_carlo, rng):
     _, start, end = monte_carlo
-    members = start.copy()
-    forecast_members(members, BIASES.tables(1.0), rng.standard_normal(2**23), rng)
+    members = start.astype(np.float32)
+    forecast_members(members, BIASES.tables(1.0), rng.standard_normal(2**23, np.float32), rng)
     np.testing.assert_allclose(np.cov(members), np.cov(end), atol=0.015, rtol=0.02)
 
 

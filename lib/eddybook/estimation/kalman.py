@@ -113,6 +113,24 @@ def kalman_filter(
 
     A constant model's gain is reused once it has settled, or else from time `steady_after`.
     """
+    return _filter(model, observed, mean, covariance, steady_after, len(observed))
+
+
+def filtered_means(
+    model: StateSpace, observed: np.ndarray, mean: np.ndarray, covariance: np.ndarray
+) -> np.ndarray:
+    """The analysis means of `kalman_filter`, which are quicker without the covariances' history."""
+    return _filter(model, observed, mean, covariance, None, 2).record.means[1]
+
+
+def _filter(
+    model: StateSpace,
+    observed: np.ndarray,
+    mean: np.ndarray,
+    covariance: np.ndarray,
+    steady_after: int | None,
+    kept: int,
+) -> Filtered:
     (times, count), size = observed.shape, len(mean)
     forcing = np.zeros(size) if model.forcing is None else model.forcing
     transition = _stack("transition", model.transition, (size, size), times - 1)
@@ -120,8 +138,8 @@ def kalman_filter(
     record = kernels.Record(
         np.empty((2, times, size)),
         np.empty((times, count)),
-        np.empty((2, times, size, size)),
-        np.empty((2, times, count, size)),
+        np.empty((2, kept, size, size)),
+        np.empty((2, kept, count, size)),
         np.zeros(times, np.int64),
     )
     record.means[0, 0], record.covariances[0, 0] = mean, covariance

@@ -49,7 +49,7 @@ class Biases:
             memory=(np.exp(-bias_rate * time) - np.exp(-bias_rate * interval)) / bias_rate,
             weight=weight * np.exp(-bias_rate * time - rate * (interval - time)),
             bias_decay=np.exp(-bias_rate * interval) * np.ones(2),
-            substep=np.stack([integral, forced], axis=1),
+            substep=np.stack([integral, forced], axis=1).astype(np.complex64),
             substeps=SUBSTEPS,
         )
 
@@ -94,7 +94,7 @@ def spekf_filter(
         for s in (biases.multiplicative_noise, biases.additive_noise)
     ]
     spread = np.repeat(np.column_stack(spreads), 2, axis=1)
-    pool = rng.standard_normal(max(2**18, 2000 * members))
+    pool = rng.standard_normal(max(2**18, 2000 * members), np.float32)
     states = np.empty((3, len(maps), *model.energy.shape), complex)
     for group in aliasing_sets(model, maps, noise):
         eofs = (2 * group.members[:, None] + [0, 1]).ravel()
@@ -106,7 +106,7 @@ def spekf_filter(
             tables.substep[eofs],
             tables.substeps,
         )
-        root = np.diag(spread[eofs].ravel())
+        root = np.diag(spread[eofs].ravel()).astype(np.float32)
         means = kernels.run_filter(
             root, operator, group.noise, group.observed, own, members, pool, rng
         )

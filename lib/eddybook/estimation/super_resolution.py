@@ -7,7 +7,7 @@ import scipy.fft
 import scipy.linalg
 
 from eddybook.estimation.aliasing import AliasingSet, aliasing_sets, real_form, unfiltered_variance
-from eddybook.estimation.kalman import Filtered, StateSpace, kalman_filter, rts_smoother
+from eddybook.estimation.kalman import StateSpace, filtered_means, kalman_filter, rts_smoother
 from eddybook.estimation.stochastic_model import StochasticModel
 
 
@@ -22,15 +22,15 @@ def leading_eof_estimate(model: StochasticModel, maps: np.ndarray) -> np.ndarray
     return upper[..., None] * model.structure[:, :, 0] / model.structure[:, :1, 0]
 
 
-def _filter_set(model: StochasticModel, group: AliasingSet, interval: float) -> Filtered:
-    """Eqs. 3.3 to 3.5, from climatology."""
+def _problem(model: StochasticModel, group: AliasingSet, interval: float) -> tuple:
+    """A Kalman filter's arguments for Eqs. 3.3 to 3.5, starting from climatology."""
     decay = np.exp(-model.rate[group.members].ravel() * interval)
     energy = model.energy[group.members].ravel()
     transition = real_form(np.diag(decay))
     system_noise = np.diag(np.repeat(energy * (1 - np.abs(decay) ** 2) / 2, 2))
     space = StateSpace(transition, system_noise, group.operator, np.diag(group.noise))
     climate = np.diag(np.repeat(energy / 2, 2))
-    return kalman_filter(space, group.observed, np.zeros(len(climate)), climate)
+    return space, group.observed, np.zeros(len(climate)), climate
 
 
 def _amplitudes(state: np.ndarray) -> np.ndarray:
@@ -41,12 +41,11 @@ def msm_filter(
     model: StochasticModel, maps: np.ndarray, interval: float, noise: float
 ) -> np.ndarray:
     """The Kalman filter's mean, [time, mode, layer], for every mode of the model's band."""
-    amplitudes = np.zeros((len(maps), *model.energy.shape), complex)
+    modes = np.zeros((*model.energy.shape, len(maps)), complex)  # time last, so a set is compact
     for group in aliasing_sets(model, maps, noise):
-        amplitudes[:, group.members] = _amplitudes(
-            _filter_set(model, group, interval).analysis.mean
-        )
-    return model.layers(amplitudes)
+        amplitudes = _amplitudes(filtered_means(*_problem(model, group, interval)))
+        modes[group.members] = model.structure[group.members] @ amplitudes.transpose(1, 2, 0)
+    return modes.transpose(2, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def posterior_flux(
     model, forms = model.narrowed(k_max, l_max), real_form(forms[inside])
     amplitudes = np.zeros((len(maps), *model.energy.shape), complex)
     for group in aliasing_sets(model, maps, errors):
-        state = rts_smoother(_filter_set(model, group, interval))
+        state = rts_smoother(kalman_filter(*_problem(model, group, interval)))
         form = scipy.linalg.block_diag(*forms[group.members])
         pulled, products = state.mean @ form, form @ state.distinct
         mean += (pulled * state.mean).sum(axis=1) + np.einsum("wii->w", products)[state.which]

@@ -10,8 +10,8 @@ import numpy as np
 
 from eddybook.kernels.jit import kernel, reducing_kernel
 
-SETTLED = 1e-11  # change in a covariance, relative to the variances, below which it is reused
-NARROW = 3  # a transition with no entries further than this from its diagonal is not taken as dense
+SETTLED = 1e-10  # change in a covariance, relative to the variances, below which it is reused
+NARROW = 3  # up to this many observations, or diagonals each side, plain loops beat dense products
 
 
 class Record(NamedTuple):
@@ -65,10 +65,18 @@ def _transposed(matrix: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def _symmetrise(matrix: np.ndarray) -> None:
+    for i in range(len(matrix)):
+        for j in range(i):
+            matrix[i, j] = matrix[j, i] = 0.5 * (matrix[i, j] + matrix[j, i])
+
+
+@kernel
 def _symmetric_sum(a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
     for i in range(len(a)):
-        for j in range(i + 1):
-            out[i, j] = out[j, i] = 0.5 * (a[i, j] + a[j, i] + b[i, j] + b[j, i])
+        for j in range(len(a)):
+            out[i, j] = a[i, j] + b[i, j]
+    _symmetrise(out)
 
 
 @kernel
@@ -83,6 +91,11 @@ def _settled(new: np.ndarray, old: np.ndarray) -> bool:
 @reducing_kernel
 def _add_product(out: np.ndarray, matrix: np.ndarray, vector: np.ndarray, reach: int) -> None:
     """out += matrix vector, for a matrix that is zero beyond `reach` of its diagonal."""
+    if reach == 1 and len(out) == len(vector):  # a loop of three would be all overhead
+        for i in range(1, len(out)):
+            out[i] += matrix[i, i - 1] * vector[i - 1]
+            out[i - 1] += matrix[i - 1, i] * vector[i]
+        reach = 0
     for i in range(len(out)):
         total, first = 0.0, max(i - reach, 0)
         for j in range(min(i + reach + 1, len(vector)) - first):
@@ -108,22 +121,63 @@ def _reach(matrices: np.ndarray) -> int:
 
 
 @kernel
-def _times(matrix: np.ndarray, reach: int, other: np.ndarray) -> np.ndarray:
-    """matrix other, for a square matrix of that reach."""
+def _carry(matrix: np.ndarray, reach: int, covariance: np.ndarray) -> np.ndarray:
+    """matrix covariance matrixᵀ, for a square matrix of that reach."""
     if reach > NARROW:
-        return matrix @ other
-    out = np.zeros(other.shape)
-    for i in range(len(out)):
-        for k in range(max(i - reach, 0), min(i + reach + 1, len(out))):
-            if matrix[i, k] != 0:
-                for j in range(out.shape[1]):  # type: ignore[misc]
-                    out[i, j] += matrix[i, k] * other[k, j]
+        return matrix @ covariance @ matrix.T
+    size = len(matrix)
+    bands = np.zeros((2 * reach + 1, size))  # [d, j] is matrix[j, j + d − reach]
+    for d, j in np.ndindex(bands.shape):
+        if 0 <= j + d - reach < size:
+            bands[d, j] = matrix[j, j + d - reach]
+    out, padded = np.zeros((size, size)), np.empty(size + 2 * reach)
+    for i in range(size):
+        padded[:] = 0.0
+        for k in range(max(i - reach, 0), min(i + reach + 1, size)):
+            factor = matrix[i, k]
+            for j in range(size if factor else 0):
+                padded[np.uintp(j + reach)] += factor * covariance[k, j]
+        for d in range(len(bands)):
+            for j in range(size):
+                out[i, j] += bands[d, j] * padded[np.uintp(j + d)]
     return out
 
 
 @kernel
 def _is_identity(matrix: np.ndarray) -> bool:
     return len(matrix) == len(matrix.T) and np.array_equal(matrix, np.eye(len(matrix)))
+
+
+@reducing_kernel
+def _joseph(
+    forecast: np.ndarray,
+    operator: np.ndarray,
+    seen: np.ndarray,
+    gain_t: np.ndarray,
+    noise_gain: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """(I − KH) P (I − KH)ᵀ + K R Kᵀ, which stays positive when the data are very precise."""
+    if len(operator) > NARROW:
+        reduced = forecast - gain_t.T @ seen
+        _symmetric_sum(reduced, (noise_gain.T - reduced @ operator.T) @ gain_t, out)
+        return
+    size, left = len(out), np.empty(len(operator))
+    for i in range(size):  # the same, a row at a time, is quicker for a few observations
+        for j in range(size):
+            out[i, j] = forecast[i, j]
+        for k in range(len(left)):
+            for j in range(size):
+                out[i, j] -= gain_t[k, i] * seen[k, j]
+        for k in range(len(left)):
+            total = noise_gain[k, i]
+            for j in range(size):
+                total -= out[i, j] * operator[k, j]
+            left[k] = total
+        for k in range(len(left)):
+            for j in range(size):
+                out[i, j] += left[k] * gain_t[k, j]
+    _symmetrise(out)
 
 
 @kernel
@@ -147,9 +201,7 @@ def update_covariance(
     seen = operator @ forecast
     inverse = _inverse(seen @ operator.T + noise)
     gain_t = inverse @ seen
-    # Joseph's form, (I − KH) P (I − KH)ᵀ + K R Kᵀ, stays positive when the data are very precise.
-    reduced = forecast - gain_t.T @ seen
-    _symmetric_sum(reduced, (gain_t.T @ noise - reduced @ operator.T) @ gain_t, out)
+    _joseph(forecast, operator, seen, gain_t, noise @ gain_t, out)
     return gain_t, inverse @ operator
 
 
@@ -222,12 +274,13 @@ def run_filter(
                 same &= np.isnan(observed[t, i]) == np.isnan(observed[t - 1, i])
             steady = same and (steady or t >= steady_after)
             if not steady:
-                carried = _times(step, reach, _transposed(_times(step, reach, analyses[slot])))
+                following = (slot + 1) % len(forecasts)  # a record of two keeps only the latest
+                carried = _carry(step, reach, analyses[slot])
                 _symmetric_sum(
-                    carried, system_noise[(t - 1) % len(system_noise)], forecasts[slot + 1]
+                    carried, system_noise[(t - 1) % len(system_noise)], forecasts[following]
                 )
-                steady = same and _settled(forecasts[slot + 1], forecasts[slot])
-                slot += 0 if steady else 1
+                steady = same and _settled(forecasts[following], forecasts[slot])
+                slot = slot if steady else following
         sees = operator[t % len(operator)]
         if not steady:
             gain_t, weights = update_covariance(
@@ -282,7 +335,7 @@ def run_smoother(
             previous, certainty, back = certainty, np.empty((size, size)), _transposed(step)
             _symmetric_sum(information, kept @ carried @ kept.T, certainty)
             steady = repeated and _settled(certainty, previous)
-            carried = _times(back, reach, _transposed(_times(back, reach, certainty)))
+            carried = _carry(back, reach, certainty)
         if not (steady and which[t] == later):
             slot += 1
             _symmetric_sum(analysis, -(analysis @ carried @ analysis), spread[slot])

@@ -1,7 +1,7 @@
 """The stochastic parameterised extended Kalman filter for one aliasing set.
 
 Each EOF has six real states: χ, m − m̄ and a, each as a real and an imaginary part. They follow
-Eqs. 3.15 of Keating et al. (2012).
+Eqs. 3.15 of Keating et al. (2012). The members are in float32, as their sampling error is 10%.
 """
 
 from typing import NamedTuple
@@ -37,7 +37,8 @@ def forecast_mean(mean: np.ndarray, root: np.ndarray, tables: Tables) -> None:
         first = 6 * eof
         m_re, m_im = root[first + 2], root[first + 3]
         for part in range(3):
-            x_re, x_im, re, im = root[first + 2 * part], root[first + 2 * part + 1], 0.0, 0.0
+            x_re, x_im = root[first + 2 * part], root[first + 2 * part + 1]
+            re = im = np.float32(0)
             for n in range(len(m_re)):
                 re += x_re[n] * m_re[n] - x_im[n] * m_im[n]
                 im += x_re[n] * m_im[n] + x_im[n] * m_re[n]
@@ -59,10 +60,17 @@ def _read(values: np.ndarray, index: int) -> complex:
 
 
 @inlined
+def _scaled(z: complex, factor: float) -> complex:
+    return complex(np.float32(factor) * z.real, np.float32(factor) * z.imag)
+
+
+@inlined
 def _exp(z: complex) -> complex:
     """exp(z) to a few parts in 10⁵ for |z| ≤ 2, in arithmetic that vectorises."""
-    w = 0.125 * z
-    result = 1 + w * (1 + w * (1 / 2 + w * (1 / 6 + w * (1 / 24 + w * (1 / 120)))))
+    w, result = _scaled(z, 1 / 8), complex(np.float32(1 / 120), np.float32(0))
+    for term in (1 / 24, 1 / 6, 1 / 2, 1.0, 1.0):
+        result *= w
+        result = complex(result.real + np.float32(term), result.imag)
     result *= result
     result *= result
     return result * result
@@ -99,7 +107,7 @@ def forecast_members(
     Each substep is exact but for one thing: the forcing during it feels half of its ∫(m − m̄) dt.
     """
     count = members.shape[1]
-    integral, forced = np.empty((2, count)), np.empty((2, count))
+    integral, forced = np.empty((2, count), np.float32), np.empty((2, count), np.float32)
     j_re, j_im, f_re, f_im = integral[0], integral[1], forced[0], forced[1]
     for eof in range(len(members) // 6):
         first, rules = 6 * eof, tables.substep[eof]
@@ -110,7 +118,7 @@ def forecast_members(
             )
             _drive(members[first + 4 : first + 6], forced, rules[1], _normals(pool, 4 * count, rng))
             for n in range(count):
-                half = _exp(complex(-0.5 * j_re[n], -0.5 * j_im[n]))
+                half = _exp(_scaled(complex(j_re[n], j_im[n]), -0.5))
                 chi = half * (half * decay * complex(re[n], im[n]) + complex(f_re[n], f_im[n]))
                 re[n], im[n] = chi.real, chi.imag
 
@@ -119,13 +127,14 @@ def forecast_members(
 def _to_root(members: np.ndarray) -> None:
     """Members become a root of their sample covariance, in place."""
     count = members.shape[1]
-    scale = 1 / np.sqrt(count - 1)
-    for row in members:
-        total = 0.0
+    scale = np.float32(1 / np.sqrt(count - 1))
+    for i in range(len(members)):
+        total = np.float32(0)
         for n in range(count):
-            total += row[n]
+            total += members[i, n]
+        total /= np.float32(count)
         for n in range(count):
-            row[n] = (row[n] - total / count) * scale
+            members[i, n] = (members[i, n] - total) * scale
 
 
 @kernel
@@ -146,11 +155,12 @@ def run_filter(
         # Any root will do for Eq. 3.20. With more states than members there is no Cholesky
         # factor, but the members' own root is then the smaller one anyway.
         if root.shape[1] > size:
-            root = cholesky(root @ root.T)
+            exact = root.astype(np.float64)
+            root = cholesky(exact @ exact.T).astype(np.float32)
         members = root @ _normals(pool, root.shape[1] * count, rng).reshape(-1, count)
         for i in range(size):
             for n in range(count):
-                members[i, n] += mean[i]
+                members[i, n] += np.float32(mean[i])
         forecast_mean(mean, root, tables)
         forecast_members(members, tables, pool, rng)
         _to_root(members)

@@ -19,6 +19,7 @@ OCEAN = QGModel(
     dealiasing="3/2",
     scheme="rk4",
     time_step=0.01,
+    precision="float32",
     nondimensional=True,
 )
 

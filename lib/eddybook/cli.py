@@ -20,6 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     args.history = shlex.join(["eddybook", *argv])
     log, handler = logging.getLogger("eddybook"), logging.StreamHandler()
+    handler.addFilter(_FirstTime())
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     os.environ.setdefault(
@@ -41,6 +42,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, previous)
         log.removeHandler(handler)
+
+
+class _FirstTime(logging.Filter):
+    """Lets each message through once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.seen: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in self.seen
+        self.seen.add(record.getMessage())
+        return new
 
 
 class _Parser(argparse.ArgumentParser):
@@ -160,7 +174,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command(
         "assimilate", commands.run_assimilate, _ssh_options, _name_options, _forcing_options
     )
-    add("--model-error", type=float, default=1.0, metavar="CM", help="rms in ten days (default: 1)")
+    add("--model-error", type=float, metavar="CM", help="rms in ten days (default: estimated)")
     add("--data-error", type=float, default=1.414, metavar="CM", help="rms (default: 1.414)")
     return parser
 

@@ -87,8 +87,10 @@ def run_heat_flux(args: argparse.Namespace) -> None:
     from eddybook.methods import heat_flux
 
     writer.check_output(args.output, args.files)
+    if args.output.suffix.lower() == ".zarr":
+        raise InputError("the result is a CSV or a NetCDF file; give -o OUT.csv or -o OUT.nc")
     names = dict(args.name)
-    columns = [names.get(q.key, q.key) for q in heat_flux.QUANTITIES]
+    columns = [[names[q.key]] if q.key in names else q.names.split() for q in heat_flux.QUANTITIES]
     data = [
         table.read_table(path, columns, args.date_format)
         if files.is_table(path)
@@ -113,6 +115,8 @@ def _run_forced(method: Callable[..., Any], args: argparse.Namespace, **options:
 
     relief = [args.relief] if args.relief else []
     writer.check_output(args.output, args.files + relief)
+    if args.output.suffix.lower() in (".csv", ".zarr"):
+        raise InputError("the result is a NetCDF file; give -o OUT.nc")
     result = method(
         files.open_files(args.files),
         relief=files.open_files(relief) or None,
@@ -142,5 +146,5 @@ def run_assimilate(args: argparse.Namespace) -> None:
     from eddybook.methods.assimilation import assimilate
 
     result = _run_forced(assimilate, args, model_error=args.model_error, data_error=args.data_error)
-    for name, share in result.attrs.items():
-        print(f"variance {name.replace('_', ' ')}: {share:.3f}")
+    for name in ("forecast", "persistence", "filter", "smoother"):
+        print(f"variance explained by {name}: {result.attrs[f'explained_by_{name}']:.3f}")

@@ -22,7 +22,7 @@ def read(tmp_path):
     def sst(content, date_format=None):
         path = tmp_path / "mooring.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        data = read_table(path, ["sst", "mld"], date_format)
+        data = read_table(path, [["sst"], ["mld"]], date_format)
         series = PointSeries(Inputs(data, [SST], None), SST, None)
         return list(series.dates.astype("datetime64[m]").astype(str)), list(series.values.round(6))
 

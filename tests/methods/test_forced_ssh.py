@@ -114,6 +114,26 @@ def test_assimilation_beats_the_data_and_persistence(basin, rng, monkeypatch):
     assert 0 < (windowed.smoothed - found.smoothed).std() < 0.3 * found.smoothed_error.mean()
 
 
+def test_the_model_error_is_fitted_and_too_small_a_one_is_flagged(windy, rng, caplog):
+    eddies = windy.ssh.copy(data=0.03 * rng.standard_normal(windy.ssh.shape).cumsum(axis=0))[::5]
+    found = assimilate(eddies, windy).isel(time=slice(1, None), lat=slice(1, -1), lon=slice(1, -1))
+    assert ((found.forecast - found.observed) / found.forecast_error).std() == pytest.approx(
+        1, abs=0.4
+    )
+    assert found.explained_by_filter > found.explained_by_persistence > found.explained_by_forecast
+    assert "--model-error" not in caplog.text
+    assimilate(eddies, windy, model_error=1)
+    assert "--model-error" in caplog.text
+
+
+def test_patchy_forcing_is_reported_and_unused_pressure_is_ignored(windy, caplog):
+    wind = windy.drop_vars("ssh").drop_isel(time=range(50, 90)).isel(lon=slice(6))
+    pressure = (0 * windy.taux[:2] + 7).assign_attrs(units="furlongs").to_dataset(name="slp")
+    regress(windy.ssh, [wind, pressure], model="3.19")
+    assert "covers only 60% of the region" in caplog.text
+    assert "missing at 38 of the 200 times" in caplog.text
+
+
 def test_the_command_coarsens_a_box_that_is_too_large(basin, run, refused):
     basin = basin.isel(time=slice(0, 60, 4))
     basin.interp(lat=np.arange(26.25, 50, 0.5), lon=np.arange(180.25, 214, 0.5)).to_netcdf("in.nc")

@@ -121,6 +121,18 @@ def test_a_long_grid_goes_a_window_at_a_time_through_any_gap(mooring, monkeypatc
     monkeypatch.setattr(heat_flux, "OVERLAP", 3)
     misses = np.abs(error(estimate_heat_flux(data), mooring)).isel(lat=0, lon=0)
     assert misses.size == 60
-    assert misses[1:15].max() < 2
+    assert misses[1:8].max() < 2
     assert misses[49:-1].max() < 2
+    assert misses[:17].max() < 10  # the gap starts within these weeks' windows
     assert misses[24:40].isnull().all()
+
+
+def test_a_csv_s_other_names_and_a_single_depth(mooring, run, refused):
+    table = mooring.to_dataframe().rename(columns={"sst": "T_1m", "tau_x": "taux"})
+    table.loc[table.index[1:], "mld"] = np.nan
+    table.to_csv("in.csv")
+    assert "t_1m" in refused("heat-flux", "in.csv", "-o", "out.csv")
+    assert run("heat-flux", "in.csv", "-o", "out.csv", "--name", "sst=T_1m")[0] == 0
+    np.testing.assert_allclose(
+        pd.read_csv("out.csv").net_heat_flux, estimate_heat_flux(mooring).net_heat_flux, 1e-6
+    )

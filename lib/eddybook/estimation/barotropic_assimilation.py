@@ -48,18 +48,14 @@ class Problem:
 
     def state_space(self, times: slice = slice(None)) -> kalman.StateSpace:
         """Eqs. 4.1 and 4.5. The known forcing is the wind's and the boundary's."""
-        edges, wind = np.nan_to_num(self.observed[times]).T, self.wind[times].T
         gaps, which = np.unique(np.diff(self.seconds[times]).round(), return_inverse=True)
-        forcing = np.empty((len(which), len(edges)))
-        for n, gap in enumerate(gaps):
-            now = np.flatnonzero(which == n)
-            ends = [(series[:, now], series[:, now + 1]) for series in (edges, wind)]
-            forcing[now] = self.model.advance(0 * edges[:, now], gap, *ends).T
+        size = self.observed.shape[1]
+        forcing = self._step_each(np.zeros((len(which), size)), times)
         stack = which if len(gaps) > 1 else 0
         return kalman.StateSpace(
             np.array([self.model.transition(gap) for gap in gaps])[stack],
             (gaps[stack] / CYCLE)[..., None, None] * self._noise[0],
-            np.eye(len(edges)),
+            np.eye(size),
             self._noise[1],
             forcing,
         )
@@ -94,10 +90,17 @@ class Problem:
 
     def simulate(self) -> np.ndarray:
         """Each map but the last, carried to the next time by the model alone."""
-        space = self.state_space()
-        return (space.transition @ np.nan_to_num(self.observed[:-1, :, None]))[
-            ..., 0
-        ] + space.forcing
+        return self._step_each(np.nan_to_num(self.observed[:-1]), slice(None))
+
+    def _step_each(self, starts: np.ndarray, times: slice) -> np.ndarray:
+        """Carry starts[t] to time t + 1, with the wind and the boundary's data."""
+        edges, wind = np.nan_to_num(self.observed[times]).T, self.wind[times].T
+        gaps, ends = np.diff(self.seconds[times]).round(), np.empty(starts.shape)
+        for gap in np.unique(gaps):
+            now = np.flatnonzero(gaps == gap)
+            given = [(series[:, now], series[:, now + 1]) for series in (edges, wind)]
+            ends[now] = self.model.advance(starts[now].T, gap, *given).T
+        return ends
 
     @cached_property
     def _noise(self) -> list[np.ndarray]:

@@ -9,6 +9,7 @@ from eddybook.errors import InputError
 from eddybook.estimation import arx, significance
 
 MODELS = ("3.15", "3.15-split", "3.17", "3.18", "3.19", "3.20", "3.20-curl", "3.21")
+WITH_PRESSURE = MODELS[:4]
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ class Bins:
         for j, i in np.argwhere(self.count.any(axis=0)):
             known = self.count[:, j, i] > 0
             when, mean = (self.edges[:-1] + self.offset[:, j, i])[known], self.mean[known, j, i]
-            near = _distance(when, seconds) <= reach
+            near = distance(when, seconds) <= reach
             if len(when) > 1:  # carry the end slopes on for half a step, to the record's true ends
                 ends = [0, -1]
                 beyond = when[ends] + np.array([-0.5, 0.5]) * max(self.step, self.width)
@@ -92,7 +92,7 @@ class Bins:
         return np.isfinite(self.at(self.centres, 0.6 * max(self.step, self.width))).astype(float)
 
 
-def _distance(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+def distance(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """From each wanted time to the nearest known one."""
     after = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
     return np.minimum(np.abs(known[after] - wanted), np.abs(known[after - 1] - wanted))

@@ -12,6 +12,7 @@ from eddybook.models.mixed_layer import Forcing, MixedLayer
 GAIN = 0.8  # the paper's, for the flux that drives the depth
 GAINS = np.array([0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95])  # tried for the final estimate
 LEAST_SCATTER = 5.0  # W m⁻²: no budget is better than this
+SLOW = 13  # weeks: anything quicker is scatter
 DEPTH_DOUBT = 0.3  # the relative error of a depth whose inputs had to be filled in
 
 
@@ -67,6 +68,13 @@ def _fit(series: np.ndarray, gain: float, noise: np.ndarray) -> tuple[float, flo
     return scale, len(used) * np.log(scale) + np.log(spread).sum()
 
 
+def _scatter(series: np.ndarray) -> float:
+    """The mean square about a running mean. The fit misses it if coarse rows have smoothed it."""
+    values = series[np.isfinite(series)]
+    padded = np.pad(values, SLOW // 2, "reflect", reflect_type="odd")
+    return float(np.mean((values - np.convolve(padded, np.ones(SLOW) / SLOW, "valid")) ** 2))
+
+
 def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.ndarray]:
     """The net flux and its standard error, with the gain that maximum likelihood chooses.
 
@@ -90,5 +98,7 @@ def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.nda
         filtered = _random_walk(rest[n], gain, noise[n] + guessed[n] / scale)
         smoothed = kalman.rts_smoother(filtered)
         flux[:, j, i] = smoothed.mean[:, 0] + sunlight[:, n]
-        error[:, j, i] = np.sqrt(scale * (smoothed.variance[:, 0] + 1) + guessed[n])
+        error[:, j, i] = np.sqrt(
+            scale * smoothed.variance[:, 0] + max(scale, _scatter(rest[n])) + guessed[n]
+        )
     return flux, error

@@ -68,13 +68,13 @@ def _wind(letter: str, compass: str) -> Quantity:
     )
 
 
-STRESS_X = _stress("x", "east", "tauu tauuo utau sozotaux iews metss")
-STRESS_Y = _stress("y", "north", "tauv tauvo vtau sometauy inss mntss")
+STRESS_X = _stress("x", "east", "tauu tauuo utau sozotaux iews avg_iews metss")
+STRESS_Y = _stress("y", "north", "tauv tauvo vtau sometauy inss avg_inss mntss")
 WIND_X, WIND_Y = _wind("u", "east"), _wind("v", "north")
 SHORTWAVE = Quantity(
     key="shortwave",
     description="net shortwave flux",
-    names="shortwave swr sw qsw qsr fsr swnet nswrs rsntds msnswrf ssr soshfldo",
+    names="shortwave swr sw qsw qsr fsr swnet nswrs rsntds msnswrf avg_snswrf ssr soshfldo",
     standard_names="surface_net_downward_shortwave_flux surface_net_upward_shortwave_flux "
     "net_downward_shortwave_flux_at_sea_water_surface",
     units=(_unit("W/m2|W m-2|watt/m2|watts/m2|watt meter-2|watt/meter2"),),

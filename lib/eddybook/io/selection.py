@@ -53,7 +53,11 @@ def select(
 def _absent(datasets: Sequence[xr.Dataset], quantity: Quantity, var: str | None) -> InputError:
     wanted = f"no {quantity.description} variable" if var is None else f"no variable {var!r}"
     where = datasets[0].encoding.get("source", "the dataset") if len(datasets) == 1 else "the input"
-    names = dict.fromkeys(str(name) for dataset in datasets for name in dataset.data_vars)
+    names = dict.fromkeys(
+        str(name)
+        for dataset in datasets
+        for name in dataset.encoding.get("columns", dataset.data_vars)
+    )
     return InputError(
         f"{where} has {wanted}; {quantity.option} can name one of: {', '.join(names) or 'nothing'}"
     )
@@ -76,7 +80,14 @@ class Inputs:
         """The datasets that have the quantity."""
         if var := self.names.get(quantity.key):
             return [dataset for dataset in self.datasets if var in dataset.data_vars]
-        return [dataset for dataset in self.datasets if candidates(dataset, quantity)]
+        found = [candidates(dataset, quantity) for dataset in self.datasets]
+        best = list(dict.fromkeys(names[0] for names in found if names))
+        if len(best) > 1 and not all(best[0] in names for names in found if names):
+            raise InputError(
+                f"the {quantity.description} is {best[0]!r} in one input and {best[1]!r} in "
+                f"another; {quantity.option} chooses"
+            )
+        return [dataset for dataset, names in zip(self.datasets, found, strict=True) if names]
 
     def has(self, quantity: Quantity) -> bool:
         """Whether an optional quantity is there, or was asked for."""

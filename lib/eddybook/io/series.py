@@ -1,5 +1,6 @@
 """Series to be combined: a point's record, or maps brought to another quantity's grid."""
 
+import logging
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -12,6 +13,8 @@ from eddybook.io.fills import HUGE, is_sentinel
 from eddybook.io.maps import Maps
 from eddybook.io.selection import Inputs, check_mapping, select
 from eddybook.io.units import Quantity, convert, find_unit
+
+log = logging.getLogger("eddybook")
 
 MARGIN = 6.0  # degrees read beyond a grid, to interpolate to its edges
 
@@ -54,7 +57,11 @@ class PointSeries:
             usual = "K" if quantity.key == "sst" and np.nanmedian(raw) > 200 else None
             stated = unit or field.attrs.get("units") or usual or quantity.units[0].spellings[0]
             found = find_unit(self.name, str(stated), field.attrs, raw, quantity)
-            raw = convert(self.name, raw, found, quantity)
+            try:
+                raw = convert(self.name, raw, found, quantity)
+            except InputError as error:
+                worst = times.decode(field[clock])[np.nanargmax(np.abs(raw - np.nanmedian(raw)))]
+                raise InputError(f"at {times.label(worst)}, {error}") from error
         return times.decode(field[clock]), raw
 
     def middles(self, origin: object) -> np.ndarray:
@@ -98,6 +105,8 @@ class MapSeries:
             raise InputError(_apart(quantity, onto)) from error
         if series._regrid is None or not series._regrid.inside.any():
             raise InputError(_apart(quantity, onto))
+        if (share := series._regrid.inside.mean()) < 1:
+            log.warning("%r covers only %d%% of the region", series.name, 100 * share)
         return series
 
     def blocks(self, chosen: np.ndarray) -> Iterator[np.ndarray]:

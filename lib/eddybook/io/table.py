@@ -19,16 +19,17 @@ _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "â€“", "â
 _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"
 
 
-def read_table(path: Path, wanted: Sequence[str], date_format: str | None) -> xr.Dataset:
-    """The columns whose names are among `wanted`, along `time`. The others are never parsed."""
-    text = _decode(path)
+def read_table(path: Path, choices: Sequence[Sequence[str]], date_format: str | None) -> xr.Dataset:
+    """For each list of names, the first that is a column, along `time`. No other is parsed."""
+    text, wanted = _decode(path), [name for names in choices for name in names]
     try:
         header, rows = _split(path, text, wanted)
     except csv.Error as error:
         raise InputError(f"{path} is not a readable CSV ({error})") from error
     names, units = zip(*map(_name_and_unit, header), strict=True)
     clocks = [n for n, name in enumerate(names) if name in _TIME]
-    used = [n for n, name in enumerate(names) if name in map(_plain, wanted)]
+    present = ([names.index(n) for n in map(_plain, one) if n in names] for one in choices)
+    used = [columns[0] for columns in present if columns]
     for n in clocks + used:
         if names.count(names[n]) > 1:
             raise InputError(f"{path} has two columns called {names[n]!r}; rename one")
@@ -64,7 +65,7 @@ def read_table(path: Path, wanted: Sequence[str], date_format: str | None) -> xr
         for n in used
     }
     dataset = xr.Dataset(variables, {"time": dates})
-    dataset.encoding["source"] = str(path)
+    dataset.encoding.update(source=str(path), columns=[n for n in names if n and n not in _TIME])
     return dataset
 
 

@@ -84,6 +84,8 @@ def _unsigned_unit(name: str, stated: str, values: np.ndarray, quantity: Quantit
         for unit in quantity.units:
             if _plain(stated) in map(_plain, unit.spellings):
                 return unit
+        if _plain(stated) in ("jm-2", "j/m2"):
+            advice = "divide it by the seconds over which it is accumulated, to get W/m2"
         raise InputError(f"{name!r} is in {stated!r}, no unit of {quantity.description}; {advice}")
     fitting = [unit for unit in quantity.units if values.size and _fits(values, unit, quantity)]
     if len(fitting) != 1:
@@ -110,7 +112,8 @@ def convert(name: str, raw: np.ndarray, unit: Unit, quantity: Quantity) -> np.nd
             worst = odd[np.abs(odd).argmax()]
             raise InputError(
                 f"{name!r} reaches {worst:.4g} {unit.spellings[0]}, too much for "
-                f"{quantity.description}; if the unit is wrong, give --units {name}=UNIT"
+                f"{quantity.description}; mark it as missing or, if the unit is wrong, give "
+                f"--units {name}=UNIT"
             )
         values[outside] = np.nan
     return values

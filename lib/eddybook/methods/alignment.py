@@ -1,14 +1,17 @@
 """Bringing one input to the clock of another."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from eddybook.errors import InputError
-from eddybook.estimation.binning import Bins, usual_step
+from eddybook.estimation.binning import Bins, distance, usual_step
 from eddybook.io import times
 from eddybook.io.series import MapSeries, PointSeries
+
+log = logging.getLogger("eddybook")
 
 Series = PointSeries | MapSeries
 
@@ -32,6 +35,16 @@ def no_overlap(series: Series, dates: np.ndarray) -> NoDataError:
         f"{series.name!r}, from {ends[0]} to {ends[1]}, does not overlap in time with the "
         f"record, from {ends[2]} to {ends[3]}"
     )
+
+
+def warn_of_gaps(series: Series, origin: object, seconds: np.ndarray, fate: str) -> None:
+    """Say so if the series has no sample near a good part of these times."""
+    clock = series.middles(origin)
+    reach = max(usual_step(clock), usual_step(seconds))
+    if (missed := int(np.sum(distance(clock, seconds) > reach))) > 0.05 * len(seconds):
+        log.warning(
+            "%r is missing at %d of the %d times; %s", series.name, missed, len(seconds), fate
+        )
 
 
 def gather(

@@ -1,16 +1,22 @@
 """Assimilating SSH into a wind-driven barotropic model."""
 
+import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
+from eddybook.diagnostics.skill import rms
 from eddybook.errors import InputError
-from eddybook.estimation.barotropic_assimilation import Errors, Problem, explained_variances
+from eddybook.estimation.barotropic_assimilation import CYCLE, Errors, Problem, explained_variances
 from eddybook.io.selection import Source
 from eddybook.methods.forced_ssh import ForcedSsh
 from eddybook.models.barotropic import Barotropic
 
+log = logging.getLogger("eddybook")
+
+WHITE_SHARE = 0.3  # of each error: real data have structure that the thesis's smooth errors lack
 MOST_CELLS = 1500  # the filter's work grows as the cube of this
 FEWEST_MAPS = 3
 
@@ -19,7 +25,7 @@ def assimilate(
     ssh: Source,
     forcing: Source | None = None,
     *,
-    model_error: float = 1.0,
+    model_error: float | None = None,
     data_error: float = 1.414,
     relief: Source | None = None,
     resolution: float | None = None,
@@ -31,19 +37,21 @@ def assimilate(
     """Kalman-filter and smooth SSH with a barotropic model (Chechelnitsky 1996, chapter 4).
 
     Args:
-        model_error: The rms error in cm that the model makes in ten days.
+        model_error: The rms error in cm that the model makes in ten days. By default it is
+            estimated from the misfit of runs from each map to the next.
         data_error: The rms in cm of all that the data hold and the model lacks, such as eddies.
         ssh, forcing, relief, resolution, names, var, box, units: As for `regress`.
 
     Returns:
         Anomalies in m, at the SSH's times: `observed`, `forecast`, `filtered` and `smoothed`, the
         standard errors of the last three, and the smoother's `control`. Attributes give the shares
-        of the data's spatial variance that each explains, over the cells that the model predicts.
+        of the data's spatial variance that each explains, over the cells that the model predicts,
+        and the share that the previous map explains, as `explained_by_persistence`.
     """
     for name, value in (("model", model_error), ("data", data_error)):
-        if not 1e-3 <= value <= 1e3:
+        if value is not None and not 1e-3 <= value <= 1e3:
             raise InputError(f"the {name} error must be from 0.001 to 1000 cm, not {value}")
-    data = ForcedSsh(ssh, forcing, relief, resolution, names, var, box, units)
+    data = ForcedSsh(ssh, forcing, relief, resolution, names, var, box, units, False)
     data.require_maps(FEWEST_MAPS)
     if (cells := np.isfinite(data.depth).sum()) > MOST_CELLS:
         enough = np.ceil(4.4 * data.step * np.sqrt(cells / MOST_CELLS)) / 4
@@ -59,11 +67,22 @@ def assimilate(
         raise InputError(
             "the region has no open, deep sea with both SSH and forcing; widen the box"
         )
-    variances = 1e-4 * model_error**2, 1e-4 * data_error**2, 2e-4 * data_error**2
-    observed, errors = fields.height[:, model.wet], Errors(*variances, white_share=0.01)
-    found = Problem(
-        model, fields.seconds, observed, np.nan_to_num(wind[:, model.wet]), errors
-    ).assimilate()
+    observed, noise = fields.height[:, model.wet], 1e-4 * data_error**2
+    problem = Problem(model, fields.seconds, observed, np.nan_to_num(wind[:, model.wet]))
+    if model_error is None:
+        model_error = _fit_model_error(problem, noise)
+        log.info("the model's error is estimated at %.2g cm in ten days", model_error)
+    errors = Errors(1e-4 * model_error**2, noise, 2 * noise, white_share=WHITE_SHARE)
+    found = replace(problem, errors=errors).assimilate()
+    surprise = rms(
+        ((observed - found.forecast) / np.sqrt(found.variances[0] + noise))[1:, model.free]
+    )
+    if surprise > 2:
+        log.warning(
+            "the forecasts miss by %.2g times their stated error, so the errors are too small; "
+            "raise --model-error",
+            surprise,
+        )
 
     series = {"observed": (observed, "SSH less its time mean and seasonal cycle")}
     for name, variance in zip(("forecast", "filtered", "smoothed"), found.variances, strict=True):
@@ -76,9 +95,23 @@ def assimilate(
         maps[:, model.wet] = values
         result[name] = data.label(maps, timed=True).assign_attrs(long_name=text, units="m")
     explained = explained_variances(observed, found, model.free)
+    # The thesis persists the filter's map, which a poor model spoils, and so flatters the forecast.
+    previous = replace(found, filtered=np.nan_to_num(observed))
+    explained["persistence"] = explained_variances(observed, previous, model.free)["persistence"]
     total = np.nansum(explained.pop("data"))
     shares = {
         f"explained_by_{name}": np.nansum(part) / total if total else np.nan
         for name, part in explained.items()
     }
-    return result.assign_attrs(shares)
+    return result.assign_attrs(shares, model_error_cm=model_error)
+
+
+def _fit_model_error(problem: Problem, noise: float) -> float:
+    """The rms in cm, for a cycle, that one-step simulations leave beyond two maps' noise."""
+    misfit = (problem.observed[1:] - problem.simulate())[:, problem.model.free]
+    known = np.isfinite(misfit + problem.observed[:-1, problem.model.free])
+    if not known.any():
+        raise InputError("no cell has SSH in two maps running; give --model-error")
+    cycles = np.broadcast_to(np.diff(problem.seconds)[:, None] / CYCLE, misfit.shape)[known]
+    square = np.mean(misfit[known] ** 2)
+    return max(100 * float(np.sqrt(max(square - 2 * noise, 0.1 * square) / cycles.mean())), 1e-3)

@@ -18,7 +18,7 @@ from eddybook.io.selection import Inputs, Source, as_datasets, check_units_used
 from eddybook.io.series import MapSeries
 from eddybook.io.shipped import load_shipped
 from eddybook.io.units import Quantity
-from eddybook.methods.alignment import Series, check_dated, gather, no_overlap
+from eddybook.methods.alignment import Series, check_dated, gather, no_overlap, warn_of_gaps
 from eddybook.models.mesh import Mesh
 from eddybook.models.wind import stress_per_wind
 
@@ -49,6 +49,7 @@ class ForcedSsh:
         var: str | None,
         box: Sequence[float] | None,
         units: Mapping[str, str] | None,
+        use_pressure: bool,
     ) -> None:
         self.maps = Maps(*_alone(ssh, SSH, var).require(SSH), box, units)
         self.maps.drop_empty()
@@ -64,7 +65,7 @@ class ForcedSsh:
         if self.from_wind:
             log.info("the stress is from the 10 m wind, with the drag law of Large and Pond")
         wanted = [WIND_X, WIND_Y] if self.from_wind else [STRESS_X, STRESS_Y]
-        wanted += [PRESSURE] * inputs.has(PRESSURE)
+        wanted += [PRESSURE] * (use_pressure and inputs.has(PRESSURE))
         self.forcing = [MapSeries.around(inputs, q, self.grid, units) for q in wanted]
         self.depth, relief_name = self._read_depth(relief, inputs.names.get("relief"), units)
         check_units_used(units, [self.maps.name, relief_name, *(s.name for s in self.forcing)])
@@ -126,6 +127,10 @@ class ForcedSsh:
             log.warning("left out %d SSH map(s) outside the forcing's dates", (~inside).sum())
         self.chosen = np.flatnonzero(inside)
         self.seconds, self.dates = seconds[inside], self.maps.dates[inside]
+        for series in self.forcing:
+            warn_of_gaps(
+                series, self.origin, self.seconds, "those are unforced, or left out of a fit"
+            )
 
     def require_maps(self, fewest: int) -> None:
         """Refuse too short a record."""

@@ -15,7 +15,7 @@ from eddybook.io.quantities import MLD, SHORTWAVE, SSH, SST, STRESS_X, STRESS_Y
 from eddybook.io.selection import Inputs, Source, check_units_used
 from eddybook.io.series import MapSeries, PointSeries, is_point
 from eddybook.io.units import Quantity
-from eddybook.methods.alignment import NoDataError, Series
+from eddybook.methods.alignment import NoDataError, Series, warn_of_gaps
 from eddybook.methods.weekly_record import by_week, week_edges
 from eddybook.models.mesh import Mesh
 from eddybook.models.mixed_layer import MixedLayer
@@ -102,6 +102,10 @@ def flux_blocks(
         log.info("no mixed-layer depth is given, so it is predicted, down to %g m", deepest)
     elif max_depth is not None:
         log.info("the depth limit applies only where no depth is given")
+
+    for one in series.values():
+        if len(one.dates) > 1:
+            warn_of_gaps(one, origin, edges[:-1] + WEEK / 2, "those weeks are filled in")
 
     depth, failures = None, []
     for start in range(0, weeks, stride):

@@ -8,7 +8,7 @@ import xarray as xr
 from eddybook.diagnostics.harmonics import band_pass
 from eddybook.earth import DAY
 from eddybook.errors import InputError
-from eddybook.estimation.barotropic_regression import check_model, regression
+from eddybook.estimation.barotropic_regression import WITH_PRESSURE, check_model, regression
 from eddybook.estimation.binning import usual_step
 from eddybook.io.selection import Source
 from eddybook.methods.forced_ssh import ForcedSsh
@@ -57,7 +57,9 @@ def regress(
         `coefficient`, `standard_error` and `physical_coefficient`.
     """
     check_model(model)
-    data = ForcedSsh(ssh, forcing, relief, resolution, names, var, box, units)
+    data = ForcedSsh(
+        ssh, forcing, relief, resolution, names, var, box, units, model in WITH_PRESSURE
+    )
     data.require_maps(FEWEST_MAPS)
     step = usual_step(data.seconds)
     if band is not None:

@@ -67,8 +67,13 @@ def by_week(
     height, depth = np.zeros(()), np.full(sst.shape, np.nan)
     if SSH in series:
         height = fill_from_nearest(weekly(SSH)[0])
-    if MLD in series:
-        given = gather([series[MLD]], origin, edges)
+    if MLD in series and len(series[MLD].dates) == 1:  # one depth, for all times
+        only = next(series[MLD].blocks(np.arange(1)))
+        depth = np.broadcast_to(np.where(only > 0, np.maximum(only, 1.0), np.nan), sst.shape)
+    elif MLD in series:
+        given = gather(
+            [series[MLD]], origin, edges, lambda values: np.where(values > 0, values, np.nan)
+        )
         depth = np.maximum(given.at(edges, DEPTH_REACH), 1.0)
         windy = np.where(np.isnan(depth[1:]), windy, given.coverage()[1:-1])
     forcing = Forcing(

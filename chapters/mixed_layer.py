@@ -256,7 +256,7 @@ chapter.figure(fig, "fig03", turbulent=False)
 # :alt: The annual cycles of mixed-layer depth and temperature in the model and in climatology.
 #
 # **Figure 2.** The area-mean annual cycle when the model is given the twin's simulated flux and no SST
-# data. The depth is near the real one, but deepens and shoals a month or so early. The temperature drifts
+# data. The depth is near the real one, but deepens a month or two early. The temperature drifts
 # warm, since the flux does not respond to it and the inflow is not held. That is why the filter has a second step.
 # ```
 #
@@ -527,7 +527,8 @@ chapter.figure(fig, "fig07", turbulent=False)
 # :alt: The fitted correction to the mean SSH beside the one that would undo the planted error.
 #
 # **Figure 9.** The correction, in the simulated twin, where we know the answer. The two correlate at
-# {glue:text}`ssh_recovered`. The fit cannot see flow along the isotherms, and it also absorbs the model's other errors.
+# {glue:text}`ssh_recovered`. The fit finds the error in the west, where the jet hardly meanders, and misses the other. It cannot see
+# flow along the isotherms, and it also absorbs the model's other errors.
 # ```
 #
 # ```{glue:figure} fig10
@@ -641,7 +642,7 @@ chapter.figure(draw_maps(panels, 300, FLUX)[0], "fig14", turbulent=False)
 # :alt: Maps of the estimated and true two-year mean heat flux.
 #
 # **Figure 14.** The mean flux of the last two years, in the simulated twin. Like the paper's, the estimate
-# has patches of heat gain along the jet. Here we know that they are false.
+# has patches of weak and of strong loss along the jet. Here we know that they are false.
 # ```
 #
 # The twin can do what the paper could not, and score the estimate against the truth.
@@ -650,7 +651,7 @@ chapter.figure(draw_maps(panels, 300, FLUX)[0], "fig14", turbulent=False)
 chapter.findings_table("skill")
 
 # %% [markdown]
-# The area mean follows the seasons, but has almost no skill from week to week. The maps are another
+# The area mean follows the seasons, but has little skill from week to week. The maps are another
 # matter: modes 2 to 4 turn errors in advection into flux, and the estimate is better without them.
 #
 # ## The claims
@@ -667,9 +668,9 @@ chapter.claims_table()
 #
 # The paper's test comes out much better than ours. A gain of 0.5 averages over about three
 # weeks, so it follows neither storms nor the jump in $Q/h$ when the layer shoals in spring. That error hides the
-# effects of the mean and the residual. With a gain near one, both help as the paper says, though not by much. With
-# no weather as well, the area mean is about as good as the paper's, but then neither helps: what remains is the
-# error of using only four modes, which are patterns of SST change and not of flux.
+# effects of the mean and the residual, whose claims are met only barely. With a gain near one, at paper scale, both
+# help as the paper says, and the leading modes are recovered. With no weather as well, the largest error is about
+# twice the paper's. That is near the limit of four modes that are patterns of SST change, and not of flux.
 
 # %%
 readings = {
@@ -690,8 +691,7 @@ for id, (title, gain, weather) in readings.items():
 chapter.findings_table("reading")
 
 # %% [markdown]
-# Unsmoothed modes, or a jet that does not meander, did not bring the results nearer to the paper's. Our guess is
-# that its weekly flux was smoother than ours, and its mean flux more sharply peaked on the jet.
+# Our guess is that the paper's weekly flux was smoother than ours, and its mean flux more sharply peaked on the jet.
 #
 # ### The closure
 #
@@ -800,8 +800,11 @@ chapter.figure(fig, "local_errors", turbulent=False)
 # :alt: The rms flux error through time, with and without weighting each cell by its own error.
 #
 # **Weighting each cell by its own error, in the simulated twin.** In the cloudy winter the rms error is
-# {glue:text}`local_cloudy_cells` of the unweighted one.
+# {glue:text}`local_cloudy_cells` of the unweighted one in each cell, and {glue:text}`local_cloudy_mean` in the area mean.
 # ```
+#
+# The gain is real, and confined to the cloudy weeks. It is modest because most of the error in winter comes from the
+# depth and from advection, and not from the SST.
 #
 # ## On your own data
 #

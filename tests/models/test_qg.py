@@ -225,3 +225,15 @@ def test_states_carry_units_and_time(rng):
 def test_bad_settings_are_named(action, message):
     with pytest.raises(InputError, match=message):
         action()
+
+
+@pytest.mark.parametrize("scheme", ["ab3", "rk4"])
+def test_single_precision_follows_double_to_its_rounding(rng, scheme):
+    qg = model(scheme=scheme, quadratic_drag=0.1, beta=2.0)
+    start = eddies(qg, rng)
+    double, single = (
+        replace(qg, precision=p).advance(start, 100 * qg.time_step) for p in ("float64", "float32")
+    )
+    assert 1e-9 < (single - double).std() / (double - start.values).std() < 1e-4
+    with pytest.raises(InputError, match="precision"):
+        replace(qg, precision="half")

@@ -24,4 +24,4 @@ def random_maps(
     kept = np.exp(-1 / memory)
     noise[1:] *= np.sqrt(1 - kept**2)
     series = along_y @ signal.lfilter([1], [1, -kept], noise, axis=0)
-    return series.astype(np.float32) @ along_x.T.astype(np.float32)  # halves a twin's memory
+    return (series @ along_x.T).astype(np.float32)  # halves a twin's memory

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 import scipy.linalg
 from eddybook import InputError
-from eddybook.estimation.kalman import StateSpace, kalman_filter, rts_smoother, update
+from eddybook.estimation.kalman import (
+    StateSpace,
+    filtered_means,
+    kalman_filter,
+    rts_smoother,
+    update,
+)
 from eddybook.kernels.kalman import update_root
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
@@ -120,6 +126,24 @@ def test_smooth_model_errors_do_not_break_the_smoother(rng):
     gain = np.linalg.solve(prior + np.eye(len(prior)), prior).T
     np.testing.assert_allclose(smoothed.mean.ravel(), gain @ observed.ravel(), atol=1e-10)
     np.testing.assert_allclose(smoothed.variance.ravel(), gain.diagonal(), atol=1e-10)
+
+
+@pytest.mark.parametrize("seen", [1, 2])
+@pytest.mark.parametrize("reach", [0, 1, 2])
+def test_the_narrow_paths_equal_the_dense_ones(rng, seen, reach):
+    size = 9
+    step = 0.5 * np.triu(np.tril(rng.standard_normal((size, size)), reach), -reach)
+    noise, errors = covariances(rng, 1, size)[0], covariances(rng, 1, seen)[0]
+    sees, observed = rng.standard_normal((seen, size)), rng.standard_normal((60, seen))
+    narrow = StateSpace(step, noise, sees, errors), observed, np.zeros(size), noise
+    # A negligible corner, and three observations that are always missing, force the dense paths.
+    more = np.pad(observed, ((0, 0), (0, 3)), constant_values=np.nan)
+    wide = StateSpace(step + 1e-200, noise, np.pad(sees, ((0, 3), (0, 0))), np.pad(errors, (0, 3)))
+    dense = kalman_filter(wide, more, np.zeros(size), noise)
+    np.testing.assert_allclose(filtered_means(*narrow), dense.analysis.mean, atol=1e-7)
+    found, expected = rts_smoother(kalman_filter(*narrow)), rts_smoother(dense)
+    np.testing.assert_allclose(found.mean, expected.mean, atol=1e-7)
+    np.testing.assert_allclose(found.covariance, expected.covariance, atol=1e-6)
 
 
 def test_a_steady_filter_keeps_its_gain(rng):

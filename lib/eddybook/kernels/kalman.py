@@ -11,7 +11,7 @@ import numpy as np
 from eddybook.kernels.jit import kernel, reducing_kernel
 
 SETTLED = 1e-10  # change in a covariance, relative to the variances, below which it is reused
-NARROW = 3  # up to this many observations, or diagonals each side, plain loops beat dense products
+NARROW = 3  # for a transition with this many diagonals each side, plain loops beat dense products
 
 
 class Record(NamedTuple):
@@ -65,18 +65,19 @@ def _transposed(matrix: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _symmetrise(matrix: np.ndarray) -> None:
+def _mirror(matrix: np.ndarray) -> None:
+    """Copy the lower triangle to the upper."""
     for i in range(len(matrix)):
         for j in range(i):
-            matrix[i, j] = matrix[j, i] = 0.5 * (matrix[i, j] + matrix[j, i])
+            matrix[j, i] = matrix[i, j]
 
 
 @kernel
 def _symmetric_sum(a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+    """a + b, which is symmetric but for rounding, from their lower triangles alone."""
     for i in range(len(a)):
-        for j in range(len(a)):
-            out[i, j] = a[i, j] + b[i, j]
-    _symmetrise(out)
+        for j in range(i + 1):
+            out[i, j] = out[j, i] = a[i, j] + b[i, j]
 
 
 @kernel
@@ -122,7 +123,7 @@ def _reach(matrices: np.ndarray) -> int:
 
 @kernel
 def _carry(matrix: np.ndarray, reach: int, covariance: np.ndarray) -> np.ndarray:
-    """matrix covariance matrixᵀ, for a square matrix of that reach."""
+    """The lower triangle, at least, of matrix covariance matrixᵀ, for a matrix of that reach."""
     if reach > NARROW:
         return matrix @ covariance @ matrix.T
     size = len(matrix)
@@ -135,10 +136,10 @@ def _carry(matrix: np.ndarray, reach: int, covariance: np.ndarray) -> np.ndarray
         padded[:] = 0.0
         for k in range(max(i - reach, 0), min(i + reach + 1, size)):
             factor = matrix[i, k]
-            for j in range(size if factor else 0):
+            for j in range(min(i + reach + 1, size) if factor else 0):
                 padded[np.uintp(j + reach)] += factor * covariance[k, j]
         for d in range(len(bands)):
-            for j in range(size):
+            for j in range(i + 1):
                 out[i, j] += bands[d, j] * padded[np.uintp(j + d)]
     return out
 
@@ -158,26 +159,22 @@ def _joseph(
     out: np.ndarray,
 ) -> None:
     """(I − KH) P (I − KH)ᵀ + K R Kᵀ, which stays positive when the data are very precise."""
-    if len(operator) > NARROW:
+    if not 1 <= len(operator) <= 2:
         reduced = forecast - gain_t.T @ seen
         _symmetric_sum(reduced, (noise_gain.T - reduced @ operator.T) @ gain_t, out)
         return
-    size, left = len(out), np.empty(len(operator))
-    for i in range(size):  # the same, a row at a time, is quicker for a few observations
-        for j in range(size):
-            out[i, j] = forecast[i, j]
-        for k in range(len(left)):
-            for j in range(size):
-                out[i, j] -= gain_t[k, i] * seen[k, j]
-        for k in range(len(left)):
-            total = noise_gain[k, i]
-            for j in range(size):
-                total -= out[i, j] * operator[k, j]
-            left[k] = total
-        for k in range(len(left)):
-            for j in range(size):
-                out[i, j] += left[k] * gain_t[k, j]
-    _symmetrise(out)
+    # The same for one or two observations, as each Fourier mode has, in two passes over each row.
+    last = len(operator) - 1
+    for i in range(len(out)):
+        first_gain, last_gain = gain_t[0, i], last * gain_t[last, i]
+        first_left, last_left = noise_gain[0, i], noise_gain[last, i]
+        for j in range(len(out)):
+            value = out[i, j] = forecast[i, j] - first_gain * seen[0, j] - last_gain * seen[last, j]
+            first_left -= value * operator[0, j]
+            last_left -= value * operator[last, j]
+        for j in range(i + 1):
+            out[i, j] += first_left * gain_t[0, j] + last * last_left * gain_t[last, j]
+    _mirror(out)
 
 
 @kernel
@@ -336,6 +333,7 @@ def run_smoother(
             _symmetric_sum(information, kept @ carried @ kept.T, certainty)
             steady = repeated and _settled(certainty, previous)
             carried = _carry(back, reach, certainty)
+            _mirror(carried)
         if not (steady and which[t] == later):
             slot += 1
             _symmetric_sum(analysis, -(analysis @ carried @ analysis), spread[slot])

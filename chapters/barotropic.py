@@ -1263,7 +1263,7 @@ chapter.figure(fig, "barotropic_share", turbulent=False)
 # barotropic dynamics.
 #
 # Two tests do tell the oceans apart. One is whether the forecast beats persistence on the interior cells, though it does so
-# only when most of the variance is barotropic. The more sensitive is the significance of the fit to (3.20), once
+# only when about half the variance or more is barotropic. The more sensitive is the significance of the fit to (3.20), once
 # autocorrelation is allowed for.
 #
 # ## On your own data

@@ -32,6 +32,6 @@ def test_numbers_are_rounded_to_their_errors():
 
 
 def test_the_index_has_each_of_the_papers_figures():
-    counts = dict(zip(notebooks.select(), (11, 14, 5, 60, 5), strict=True))
+    counts = dict(zip(notebooks.select(), (11, 14, 6, 60, 4), strict=True))
     for chapter, count in counts.items():
         assert list(scorecard.paper_figures(chapter)) == list(range(1, count + 1))

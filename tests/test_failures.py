@@ -1,6 +1,5 @@
 """A real process, stopped from outside, ends in one line and leaves nothing behind."""
 
-import resource
 import signal
 import subprocess
 import sys
@@ -9,15 +8,24 @@ import time
 import pytest
 from eddybook.io.shipped import project_root
 
-COMMAND = [sys.executable, "-c", "import sys, eddybook.cli; sys.exit(eddybook.cli.main())"]
 MAPS = str(project_root() / "data" / "mediterranean.nc")
+
+
+def command(setup):
+    code = f"import resource, signal, sys, eddybook.cli; {setup}; sys.exit(eddybook.cli.main())"
+    return [sys.executable, "-c", code]
 
 
 @pytest.mark.parametrize("words", ["interpolate --method linear", "eddies --repeat"])
 def test_a_full_disk(tmp_path, words):
     done = subprocess.run(
-        [*COMMAND, *words.split(), MAPS, "-o", str(tmp_path / "out")],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+        [
+            *command("resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))"),
+            *words.split(),
+            MAPS,
+            "-o",
+            str(tmp_path / "out"),
+        ],
         capture_output=True,
         text=True,
     )
@@ -39,8 +47,7 @@ def test_ctrl_c(tmp_path):
         "linear",
     ]
     with subprocess.Popen(
-        [*COMMAND, *words],
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        [*command("signal.signal(signal.SIGINT, signal.default_int_handler)"), *words],
         stderr=subprocess.PIPE,
         text=True,
     ) as process:

@@ -229,7 +229,8 @@ def test_bad_settings_are_named(action, message):
 
 @pytest.mark.parametrize("scheme", ["ab3", "rk4"])
 def test_single_precision_follows_double_to_its_rounding(rng, scheme):
-    qg = model(scheme=scheme, quadratic_drag=0.1, beta=2.0)
+    # On this grid both multiply at the same points, so the drag is aliased alike.
+    qg = model(grid=replace(GRID, nx=32, ny=48), scheme=scheme, quadratic_drag=0.1, beta=2.0)
     start = eddies(qg, rng)
     double, single = (
         replace(qg, precision=p).advance(start, 100 * qg.time_step) for p in ("float64", "float32")

@@ -150,8 +150,8 @@ chapter.figure(fig, "fig01", turbulent=False)
 # - 2 cm of **noise**, and **outliers** in the six cycles when the POSEIDON instrument flew.
 #
 # Four amplitudes were tuned to five variances that the thesis reports, the `calibration` rows of the
-# claims. Nothing else was tuned. This run has {glue:text}`twins` twin(s): the figures show the first, and the numbers
-# are means.
+# claims. Nothing else was tuned. The figures show one twin, and the numbers are means over
+# all this run's twins, of which it has {glue:text}`twins`.
 
 # %%
 monthly, relief = load_shipped("pacific"), load_shipped("relief").relief
@@ -800,7 +800,7 @@ publish(
 # averaged over 10°, and have no seasonal cycle. The errors are Gaussian in space, with variances
 # $Q$ = 1, $R$ = 2 and $P(0)$ = 4 cm². Each estimate is scored by the spatial variance that it explains:
 #
-# $$ E = \operatorname{var}(\text{data}) - \operatorname{var}(\text{data} - \text{estimate}). \tag{4.36--4.41} $$
+# $$ E = \operatorname{var}(\text{data}) - \operatorname{var}(\text{data} - \text{estimate}). \tag{4.41} $$
 
 # %%
 LARGE = Errors(model=3e-4, data=4e-4, initial=36e-4)  # the thesis's, for its Figs. 53 and 60
@@ -1105,7 +1105,8 @@ publish(58, fig, variance_figure("southeast"), variance_figure("central"))
 #
 # ## The claims
 #
-# A `calibration` row is what the twin was tuned to, and is no evidence of anything.
+# A `calibration` row is what the twin was tuned to, and is no evidence of anything. The tuning was of the mean
+# of several twins, so the quick profile's single one can miss a band.
 
 # %% tags=["remove-input"]
 chapter.claims_table()

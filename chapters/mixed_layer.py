@@ -161,7 +161,8 @@ def time_series(rows=1, height=3.0):
 # of all those constants. For 130 weeks it is forced by the real seasonal cycles of COADS wind and
 # Esbensen–Kushnir flux, plus random weather. A meandering jet and eddies stir it. Its "satellites" see
 # SST through clouds with 1 °C of noise, and an SSH that is smoothed and has a planted error of 0.05 m rms
-# in its mean. This run has {glue:text}`twins` such twin(s): the figures show the first, and the numbers are means.
+# in its mean. The figures show one twin, and the numbers are means over all this run's twins, of which it has
+# {glue:text}`twins`.
 
 # %%
 atlantic = load_shipped("north_atlantic")

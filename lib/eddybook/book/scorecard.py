@@ -27,7 +27,7 @@ def totals() -> str:
     def cell(chapter: str, kind: str) -> str:
         good = counts[chapter, kind, "reproduced"]
         total = good + counts[chapter, kind, "differs"] + counts[chapter, kind, "not run"]
-        return f"{good} of {total}" if total else "–"
+        return f"{good}\u00a0of\u00a0{total}" if total else "–"
 
     names = {name: _link(name, "", notebooks.title(name)) for name in notebooks.select()}
     rows = [

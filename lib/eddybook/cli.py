@@ -16,11 +16,8 @@ from eddybook.errors import EddybookError
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and turn any failure that a user can cause into one line."""
-    own_process = argv is None
     argv = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(argv)
-    if own_process and getattr(args, "scheduler", None) is None:
-        _hide_dask()
     args.history = shlex.join(["eddybook", *argv])
     log, handler = logging.getLogger("eddybook"), logging.StreamHandler()
     handler.addFilter(_FirstTime())
@@ -45,12 +42,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, previous)
         log.removeHandler(handler)
-
-
-def _hide_dask() -> None:
-    """xarray imports Dask if it can, which would add a second to every command."""
-    for name in ("dask", "distributed"):
-        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 
 
 class _FirstTime(logging.Filter):

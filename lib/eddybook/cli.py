@@ -1,6 +1,8 @@
 """The `eddybook` command: its arguments, and its messages."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import shlex
@@ -16,6 +18,9 @@ from eddybook.errors import EddybookError
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and turn any failure that a user can cause into one line."""
+    if argv is None:  # in a process of our own, spare the collector the imports' many objects
+        gc.set_threshold(30_000)
+        atexit.register(gc.freeze)
     argv = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(argv)
     args.history = shlex.join(["eddybook", *argv])

@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYQG := _build/pyqg/bin
+ROUNDING := _build/rounding
+DISPATCH := from numpy._core._multiarray_umath import __cpu_dispatch__ as all; print(*all)
 
-.PHONY: book test lint check install bench scaling
+.PHONY: book test lint check check-rounding install bench scaling
 
 book: install
 	$(BIN)/eddybook build
@@ -17,6 +19,13 @@ lint: install
 
 check: book
 	$(BIN)/eddybook check
+
+# The same check with none of this processor's own vector instructions in NumPy or the kernels.
+check-rounding: install
+	rm -rf $(ROUNDING)
+	NPY_DISABLE_CPU_FEATURES="$$($(BIN)/python -c '$(DISPATCH)')" NUMBA_CPU_NAME=generic \
+	NUMBA_CACHE_DIR=$(abspath $(ROUNDING))/numba $(BIN)/eddybook build $(CHAPTERS) --out $(ROUNDING)
+	$(BIN)/eddybook check $(CHAPTERS) --out $(ROUNDING)
 
 bench: install
 	-@$(MAKE) --silent $(PYQG)/pyqg-installed

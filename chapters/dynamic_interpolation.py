@@ -155,7 +155,7 @@ def follow(start):
 strength = np.abs(bumps[0])
 inland = (np.minimum(row, grid.ny - row) > 30) & (np.minimum(column, grid.nx - column) > 30)
 peaks = np.argwhere((strength == ndimage.maximum_filter(strength, 15)) & inland)
-paths = [follow(peak) for peak in peaks[np.argsort(-strength[*peaks.T])[:12]]]
+paths = [follow(peak) for peak in peaks[np.argsort(-strength[*peaks.T], kind="stable")[:12]]]
 path = max(paths, key=lambda p: np.hypot(*np.subtract(p[-1], p[0])))
 centre = np.clip(np.add(path[0], path[-1]) // 2, 30, [grid.ny - 31, grid.nx - 31])
 box = tuple(slice(middle - 30, middle + 31) for middle in centre)

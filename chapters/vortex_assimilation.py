@@ -823,7 +823,7 @@ def compare(repeat):
     tree = KDTree(positions(ours, np.where(ours.polarity == "cyclonic", -1, 1)))
     distance, nearest = tree.query(positions(reference, reference.sign.values))
     close = np.flatnonzero(distance < reference.effective_radius.values)
-    close = close[np.argsort(distance[close])]
+    close = close[np.argsort(distance[close], kind="stable")]
     return ours, np.isin(
         np.arange(len(distance)), close[np.unique(nearest[close], return_index=True)[1]]
     )

@@ -11,10 +11,8 @@ import yaml
 from eddybook.io.shipped import project_root
 
 ROOT = project_root()
-LAYERS = (
-    "errors earth cluster parallel kernels models diagnostics estimation setups io methods book"
-)
-LAYERS = [*LAYERS.split(), "commands", "cli"]
+LAYERS = "errors earth cluster parallel numerics kernels models diagnostics estimation setups io"
+LAYERS = [*LAYERS.split(), "methods", "book", "commands", "cli"]
 
 
 def test_environment_file_matches_pyproject():

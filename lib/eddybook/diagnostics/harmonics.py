@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eddybook.earth import YEAR
+from eddybook.numerics.ties import at_least, at_most
 
 
 def _basis(seconds: np.ndarray) -> np.ndarray:
@@ -54,10 +55,15 @@ def _multiply_spectrum(series: np.ndarray, factors: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(series), np.nan, changed)
 
 
+def in_band(count: int, step: float, shortest: float, longest: float) -> np.ndarray:
+    """Which frequencies of a real transform have periods in a band, its edges included."""
+    frequency = np.fft.rfftfreq(count, step)
+    return at_most(frequency * shortest, 1) & at_least(frequency, 1 / longest)
+
+
 def band_pass(series: np.ndarray, step: float, shortest: float, longest: float) -> np.ndarray:
     """The part of anomalies [time, ...] whose periods lie in a band, by a Fourier transform."""
-    frequency = np.fft.rfftfreq(len(series), step)
-    return _multiply_spectrum(series, (frequency * shortest <= 1) & (frequency >= 1 / longest))
+    return _multiply_spectrum(series, in_band(len(series), step, shortest, longest))
 
 
 def shuffle_phases(series: np.ndarray, rng: np.random.Generator) -> np.ndarray:

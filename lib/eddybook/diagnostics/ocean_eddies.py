@@ -10,6 +10,7 @@ from eddybook.models.mesh import Mesh
 LARGEST_AREA = 300 * 15e3**2  # m²: the paper's 300 points of 15 km
 NEIGHBOURHOOD = 500e3  # m: the rms is local, as eddies are ten times stronger in some seas
 LOWEST_THRESHOLD = 0.005  # m: mapped SSH is no better than this
+DECIMALS = 9  # heights in m that agree to so many places are equal
 ONE_LEVEL, MANY_LEVELS = (2.0,), tuple(np.arange(0.25, 4.1, 0.25))  # times the local rms
 
 
@@ -20,12 +21,16 @@ def eddies_in_map(ssh: np.ndarray, mesh: Mesh, cutoff: float, repeat: bool) -> n
     the threshold rises in steps, and a region is taken at the first that leaves it a single peak.
     """
     anomaly = ssh - Smoother(mesh, cutoff * np.sqrt(2 * np.log(2)) / (2 * np.pi))(ssh)
+    anomaly = anomaly.round(DECIMALS)
     local_rms = np.sqrt(np.maximum(Smoother(mesh, NEIGHBOURHOOD)(anomaly**2), 0))
     edges = ("nearest", "wrap" if mesh.periodic else "nearest")
     found = []
     for sign in (1, -1):
         field = np.nan_to_num(sign * anomaly, nan=-np.inf)
-        summits = field == ndimage.maximum_filter(field, 3, mode=edges)
+        # An eddy that is centred between cells has a flat top, which is still one summit.
+        tops = np.where(field == ndimage.maximum_filter(field, 3, mode=edges), field, 0)
+        summits = np.zeros(field.shape, bool)
+        summits[*regions_above(tops, 0.0, (False, mesh.periodic)).peaks.T] = True
         taken = np.zeros(field.shape, bool)
         for level in MANY_LEVELS if repeat else ONE_LEVEL:
             threshold = np.maximum(level * local_rms, LOWEST_THRESHOLD)
@@ -40,7 +45,7 @@ def eddies_in_map(ssh: np.ndarray, mesh: Mesh, cutoff: float, repeat: bool) -> n
             centres = peaks + _vertex(_patches(field, peaks))
             found.append(np.column_stack([centres, anomaly[*peaks.T], np.sqrt(area[keep] / np.pi)]))
     eddies = np.concatenate(found)
-    return eddies[np.lexsort((eddies[:, 1], eddies[:, 0]))]
+    return eddies[np.lexsort(eddies[:, [1, 0]].T.round(DECIMALS // 2))]
 
 
 def _patches(field: np.ndarray, peaks: np.ndarray) -> np.ndarray:
@@ -53,7 +58,8 @@ def _is_dome(p: np.ndarray) -> np.ndarray:
     """Whether SSH curves down both ways, unlike the moat that filtering digs round an eddy."""
     yy, xx = p[0, 1] - 2 * p[1, 1] + p[2, 1], p[1, 0] - 2 * p[1, 1] + p[1, 2]
     xy = np.nan_to_num(p[2, 2] - p[2, 0] - p[0, 2] + p[0, 0]) / 4
-    return (xx < 0) & (xx * yy > xy**2)
+    # Packed heights often give a curvature of just zero, which is no dome.
+    return (xx.round(DECIMALS) < 0) & ((xx * yy - xy**2).round(2 * DECIMALS) > 0)
 
 
 def _vertex(p: np.ndarray) -> np.ndarray:

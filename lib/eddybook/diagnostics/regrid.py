@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import ndimage, sparse
 
+from eddybook.numerics.ties import at_least
+
 
 def fill_from_nearest(maps: np.ndarray) -> np.ndarray:
     """maps[..., y, x], with each missing value replaced by the nearest known one of its map."""
@@ -42,22 +44,25 @@ def box_average(
     new: tuple[np.ndarray, np.ndarray],
     width: float,
 ) -> np.ndarray:
-    """Means of the known values in squares centred on the new axes; NaN if under half is known."""
+    """Means of the known values in squares centred on the new axes.
+
+    A square that is under half known is NaN. One that is just half known is kept.
+    """
     rows, columns = (
         _overlap(a, b - width / 2, b + width / 2) for a, b in zip(old, new, strict=True)
     )
     known = np.isfinite(maps)
     total, weight = (rows @ field @ columns.T for field in (np.where(known, maps, 0), known))
-    return np.divide(total, weight, out=np.full(total.shape, np.nan), where=weight >= 0.5)
+    return np.divide(total, weight, out=np.full(total.shape, np.nan), where=at_least(weight, 0.5))
 
 
 def _weights(old: np.ndarray, new: np.ndarray) -> sparse.csr_array:
-    """Interpolate to an axis as fine or finer, and average to a coarser one. Outside, zero."""
+    """Average to an axis 1.5 times as coarse or more, and else interpolate. Outside, zero."""
     old_edges, new_edges = _cell_edges(old), _cell_edges(new)
-    if np.median(np.diff(new_edges)) < 1.5 * np.median(np.diff(old_edges)):
-        weights = linear_weights(old, new)
-    else:
+    if at_least(np.median(np.diff(new_edges)), 1.5 * np.median(np.diff(old_edges))):
         weights = _overlap(old, new_edges[:-1], new_edges[1:])
+    else:
+        weights = linear_weights(old, new)
     inside = (new >= old_edges[0] - 1e-4) & (new <= old_edges[-1] + 1e-4)
     return sparse.csr_array(weights * (weights > 1e-4) * inside[:, None])
 

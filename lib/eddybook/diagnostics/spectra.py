@@ -4,6 +4,7 @@ import numpy as np
 import scipy.fft
 
 from eddybook.models.grid import Grid
+from eddybook.numerics.ties import nearest_whole, within
 
 
 def mode_counts(grid: Grid) -> np.ndarray:
@@ -19,12 +20,13 @@ def cross_spectrum(a: np.ndarray, b: np.ndarray, grid: Grid) -> tuple[np.ndarray
     """Wavenumbers in cycles per unit length, and the cross-spectral density summed in rings.
 
     The fields are periodic in their last two axes, and are averaged over any others. The density
-    is real, because a ring holds each mode with its conjugate.
+    is real, because a ring holds each mode with its conjugate. A mode halfway between two rings,
+    as many are on an oblong grid, goes to the outer one.
     """
     product = (scipy.fft.rfft2(a, norm="forward") * scipy.fft.rfft2(b, norm="forward").conj()).real
     product = product.reshape(-1, *product.shape[-2:]).mean(axis=0) * mode_counts(grid)
     width = 1 / min(grid.length_x, grid.length_y)
-    ring = np.rint(grid.wavenumber / (2 * np.pi * width)).astype(int)
+    ring = nearest_whole(grid.wavenumber / (2 * np.pi * width))
     rings = int(min(grid.nx / grid.length_x, grid.ny / grid.length_y) / (2 * width) + 1e-9)
     density = np.bincount(ring.ravel(), product.ravel())[1 : rings + 1] / width
     return width * np.arange(1, rings + 1), density
@@ -45,7 +47,7 @@ def spectral_slope(
     wavenumber: np.ndarray, density: np.ndarray, longest: float, shortest: float
 ) -> float:
     """The power law fitted between two wavelengths, with equal weight for each octave."""
-    band = (wavenumber >= 1 / longest) & (wavenumber <= 1 / shortest)
+    band = within(wavenumber, 1 / longest, 1 / shortest)
     k = wavenumber[band]
     return float(np.polyfit(np.log(k), np.log(density[band]), 1, w=k**-0.5)[0])
 

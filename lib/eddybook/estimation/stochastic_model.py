@@ -63,7 +63,8 @@ def fit_mean_stochastic_model(modes: np.ndarray, band: Band, interval: float) ->
     for part in np.array_split(np.arange(len(weights)), 1 + modes.size // 500_000):
         weighted = weights[part] @ modes[:, part].transpose(1, 2, 0)  # [mode, 2, time]
         variances, vectors = np.linalg.eigh(weighted @ weighted.conj().swapaxes(1, 2) / len(modes))
-        vectors = vectors[..., ::-1]
+        # An eigenvector's phase is arbitrary, so make its barotropic part real and positive.
+        vectors = (vectors * np.exp(-1j * np.angle(vectors[:, :1])))[..., ::-1]
         structure.append(np.linalg.solve(weights[part], vectors))
         energy.append(np.maximum(variances[:, ::-1], 0))
         rate.append(decay_rate(vectors.conj().swapaxes(1, 2) @ weighted, interval))

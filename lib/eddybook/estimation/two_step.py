@@ -8,6 +8,7 @@ from eddybook.earth import HEAT_CAPACITY, WEEK
 from eddybook.estimation import kalman
 from eddybook.estimation.eofs import Modes
 from eddybook.models.mixed_layer import Forcing, MixedLayer
+from eddybook.numerics.ties import at_most
 
 OVERLAP = 0.5  # the correlation of the errors of two-week averages that are a week apart
 
@@ -34,7 +35,7 @@ class SstMaps:
 
         def leading(maps: np.ndarray, variance: np.ndarray, count: int) -> Modes:
             size = np.nanmean(variance, axis=(1, 2))
-            return Modes.of(maps[size <= np.quantile(size, 0.9)], count, smoothing)
+            return Modes.of(maps[at_most(size, np.quantile(size, 0.9))], count, smoothing)
 
         return (
             leading(self.values - self.values.mean(axis=0), self.errors**2, temperature),

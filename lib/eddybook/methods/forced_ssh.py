@@ -21,11 +21,12 @@ from eddybook.io.units import Quantity
 from eddybook.methods.alignment import Series, check_dated, gather, no_overlap, warn_of_gaps
 from eddybook.models.mesh import Mesh
 from eddybook.models.wind import stress_per_wind
+from eddybook.numerics.ties import at_most
 
 log = logging.getLogger("eddybook")
 
 QUANTITIES = (STRESS_X, STRESS_Y, WIND_X, WIND_Y, PRESSURE, RELIEF)
-SHALLOWEST = 10.0  # m: less is land
+SHALLOWEST = 10.0  # m: this or less is land
 
 
 def _alone(source: Source, quantity: Quantity, var: str | None) -> Inputs:
@@ -102,7 +103,7 @@ class ForcedSsh:
         if relief is not None and not np.any(series.maps.read(0) < -SHALLOWEST):
             log.info("%r has no negative values, so it is taken as depth", series.name)
             values = -values
-        depth = np.where(values < -SHALLOWEST, -values, np.nan)
+        depth = np.where(at_most(-values, SHALLOWEST), np.nan, -values)
         depth[np.abs(self.grid[0]) < earth.EQUATORIAL_BAND] = np.nan
         if np.isnan(depth).all():
             raise InputError(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from eddybook.diagnostics.harmonics import band_pass
+from eddybook.diagnostics.harmonics import band_pass, in_band
 from eddybook.earth import DAY
 from eddybook.errors import InputError
 from eddybook.estimation.barotropic_regression import WITH_PRESSURE, check_model, regression
@@ -95,6 +95,5 @@ def _check_band(band: Sequence[float], seconds: np.ndarray) -> None:
         raise InputError(f"the band must be SHORTEST LONGEST, in days; got {list(band)}")
     if np.ptp(np.diff(seconds)) > 0.2 * step:
         raise InputError("a band of periods needs evenly spaced maps; fill the gaps first")
-    periods = len(seconds) * step / DAY / np.arange(1, len(seconds) // 2 + 1)
-    if np.sum((periods >= band[0]) & (periods <= band[1])) < 4:
+    if in_band(len(seconds), step / DAY, *band)[1:].sum() < 4:
         raise InputError("the band holds fewer than four of the record's frequencies; widen it")

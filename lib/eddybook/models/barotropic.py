@@ -1,6 +1,5 @@
 """The linear barotropic vorticity balance over topography (Chechelnitsky 1996, Eq. 1.6)."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +9,7 @@ from scipy.sparse.linalg import splu
 
 from eddybook.earth import DAY
 from eddybook.models.mesh import Mesh
+from eddybook.numerics.ties import at_least, steps_to_cover
 
 Stencil = dict[tuple[int, int], np.ndarray]  # the weight, at each cell, of the cell at an offset
 
@@ -40,7 +40,7 @@ class Barotropic:
     @cached_property
     def interior(self) -> np.ndarray:
         """The cells that are predicted."""
-        return self.mesh.interior(self.wet) & (self.depth >= self.shallowest)
+        return self.mesh.interior(self.wet) & at_least(self.depth, self.shallowest)
 
     @cached_property
     def free(self) -> np.ndarray:
@@ -59,7 +59,7 @@ class Barotropic:
         `boundary` and `forcing` are like states, at the start and at the end, and are linear in
         between. Of the first state, only the vorticity is used.
         """
-        steps = max(1, math.ceil(duration / self.time_step * (1 - 1e-9)))
+        steps = max(1, steps_to_cover(duration, self.time_step))
         dt, free = duration / steps, self.free
         solve, implicit, explicit = self._stepper(dt)
         vorticity, state = self.vorticity @ state, np.where(free[:, None], 0.0, boundary[0])

@@ -11,6 +11,7 @@ from eddybook import earth
 from eddybook.errors import BlowUpError
 from eddybook.kernels import mixed_layer as kernels
 from eddybook.models.mesh import Mesh
+from eddybook.numerics.ties import at_least
 
 TERMS = (
     "geostrophic",
@@ -92,7 +93,7 @@ class MixedLayer:
     @cached_property
     def interior(self) -> np.ndarray:
         """The cells that have advection and diffusion."""
-        balanced = np.abs(self.mesh.coriolis) >= earth.coriolis(earth.EQUATORIAL_BAND)
+        balanced = at_least(np.abs(self.mesh.coriolis), earth.coriolis(earth.EQUATORIAL_BAND))
         return self.mesh.interior(self.wet & balanced[:, None])
 
     def run(

@@ -12,6 +12,7 @@ from eddybook.errors import BlowUpError
 from eddybook.kernels import propagator as kernels
 from eddybook.kernels.propagator import MARGIN
 from eddybook.models.mesh import Mesh
+from eddybook.numerics.ties import steps_to_cover
 
 SOLVER_REDUCTION = 0.05  # of the error left by the previous stage's solution, itself a few percent
 IMPLAUSIBLE_SPEED = 100.0  # m s⁻¹
@@ -57,7 +58,7 @@ class Propagator:
                         "check the heights' units, and the maps for spikes"
                     )
                 pace = max(crossing / kernels.COURANT, 1 / kernels.LONGEST_STEP)
-                steps = math.ceil((time - now) * pace)
+                steps = steps_to_cover(time - now, 1 / pace)
                 dt = (time - now) / steps
                 kernels.step(eta, rate, edge, now, dt, work, single, grid)
                 now = time if steps == 1 else now + dt

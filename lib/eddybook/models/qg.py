@@ -1,7 +1,6 @@
 """The layered quasigeostrophic model: pseudospectral and doubly periodic."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -16,6 +15,7 @@ from eddybook.kernels.fft import fast_length, plan_transform
 from eddybook.kernels.lanes import aligned_zeros, lane_count
 from eddybook.models.grid import Grid
 from eddybook.models.layers import Layers
+from eddybook.numerics.ties import steps_to_cover
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class QGModel:
         """The state after one `interval`, after two, and so on without end."""
         if not 0 < interval < np.inf:
             raise InputError(f"the interval must be positive, not {interval}")
-        steps = math.ceil(interval / self.time_step * (1 - 1e-12))
+        steps = steps_to_cover(interval, self.time_step)
         stepper = Stepper(self, self._checked(psi), interval / steps)
         start = float(psi["time"]) if "time" in psi.coords else 0.0
         for count in itertools.count(1):

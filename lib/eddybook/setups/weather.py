@@ -3,10 +3,13 @@
 import numpy as np
 from scipy import signal
 
+from eddybook.numerics.ties import steps_to_cover
+
 
 def _root(axis: np.ndarray, scale: float) -> np.ndarray:
     """A matrix R for which R Rᵀ is the correlation exp(−d² / 2 scale²) along an axis."""
-    sources = np.arange(axis[0] - 3 * scale, axis[-1] + 3 * scale, 0.6 * scale)
+    count = steps_to_cover(axis[-1] - axis[0] + 6 * scale, 0.6 * scale)
+    sources = axis[0] + scale * (0.6 * np.arange(count) - 3)
     root = np.exp(-(((axis[:, None] - sources) / scale) ** 2))
     return root / np.linalg.norm(root, axis=1, keepdims=True)
 

@@ -1,14 +1,21 @@
 format: jb-book
 root: chapters/introduction
 parts:
-  - caption: Studies
+  - caption: Lessons
     chapters:
       - file: chapters/heat_transport
       - file: chapters/mixed_layer
       - file: chapters/vortex_assimilation
       - file: chapters/barotropic
       - file: chapters/dynamic_interpolation
+  - caption: Reports
+    chapters:
       - file: chapters/scorecard
+      - file: chapters/reports/heat_transport
+      - file: chapters/reports/mixed_layer
+      - file: chapters/reports/vortex_assimilation
+      - file: chapters/reports/barotropic
+      - file: chapters/reports/dynamic_interpolation
   - caption: Appendix
     chapters:
       - file: docs/your-data

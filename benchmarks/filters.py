@@ -7,15 +7,19 @@ import numpy as np
 import statsmodels.api as sm
 from eddybook.diagnostics.two_layer import Band
 from eddybook.estimation import arx
-from eddybook.estimation.aliasing import aliasing_sets, real_form
-from eddybook.estimation.barotropic_assimilation import CYCLE, Errors, Problem
+from eddybook.estimation.barotropic.assimilation import CYCLE, Errors, Problem
 from eddybook.estimation.kalman import StateSpace, kalman_filter, rts_smoother
-from eddybook.estimation.stochastic_model import StochasticModel, fit_mean_stochastic_model
-from eddybook.estimation.super_resolution import msm_filter
+from eddybook.estimation.super_resolution.aliasing import aliasing_sets, real_form
+from eddybook.estimation.super_resolution.filters import msm_filter
+from eddybook.estimation.super_resolution.stochastic_model import (
+    StochasticModel,
+    fit_mean_stochastic_model,
+)
 from eddybook.io.shipped import load_shipped
 from eddybook.models.barotropic import Barotropic
 from eddybook.models.mesh import Mesh
-from eddybook.setups import keating, pacific
+from eddybook.studies.barotropic import ocean as pacific
+from eddybook.studies.heat_transport import ocean as keating
 from filterpy.kalman import KalmanFilter
 from statsmodels.tsa.statespace import kalman_smoother
 from timing import Result, compare, require_agreement

@@ -9,7 +9,7 @@ from eddybook.estimation.gap_filling import Gap, dynamic_estimate
 from eddybook.kernels.propagator import COURANT, LONGEST_STEP
 from eddybook.models.mesh import Mesh
 from eddybook.models.propagator import Propagator
-from eddybook.setups.weather import random_maps
+from eddybook.numerics.random_fields import random_maps
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 from timing import Result, compare, require_agreement

@@ -8,8 +8,8 @@ import argparse
 import eddybook
 import numpy as np
 import pandas as pd
-from eddybook.diagnostics.harmonics import SeasonalCycle, anomalies
 from eddybook.diagnostics.skill import correlation, rms
+from eddybook.numerics.harmonics import SeasonalCycle, anomalies
 
 ANSWER = "observed_net_heat_flux"
 

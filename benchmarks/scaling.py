@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 from eddybook.io.writer import write_netcdf
-from eddybook.setups.weather import random_maps
+from eddybook.numerics.random_fields import random_maps
 
 COMMAND = "import sys, eddybook.cli; assert not eddybook.cli.main()"
 STEP = """
 import sys, timeit, numpy as np
 from dataclasses import replace
 from eddybook.models.qg import Stepper
-from eddybook.setups.keating import OCEANS
+from eddybook.studies.heat_transport.ocean import OCEANS
 ocean, size = OCEANS["low"], int(sys.argv[1])
 ocean = replace(ocean, grid=replace(ocean.grid, nx=size, ny=size))
 stepper = Stepper(ocean, ocean.noise(np.random.default_rng(0), 1e-6).values, 1e-5)

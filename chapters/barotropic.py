@@ -59,14 +59,12 @@ from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
-from eddybook.book import style
+from eddybook import style
 from eddybook.book.chapter import Chapter
-from eddybook.diagnostics.harmonics import anomalies, band_pass, shuffle_phases
-from eddybook.diagnostics.regrid import box_average
 from eddybook.diagnostics.skill import correlation
 from eddybook.earth import DAY, GRAVITY, coriolis
 from eddybook.estimation import arx
-from eddybook.estimation.barotropic_assimilation import (
+from eddybook.estimation.barotropic.assimilation import (
     CYCLE,
     Errors,
     Problem,
@@ -74,12 +72,20 @@ from eddybook.estimation.barotropic_assimilation import (
     explained_variances,
     spatial_variance,
 )
-from eddybook.estimation.barotropic_regression import regression
+from eddybook.estimation.barotropic.regression import regression
 from eddybook.io.shipped import load_shipped
 from eddybook.models.barotropic import Barotropic
 from eddybook.models.mesh import Mesh
-from eddybook.setups import pacific
-from eddybook.setups.pacific import AXES, CYCLES, LATITUDE, LONGITUDE, SECONDS
+from eddybook.numerics.harmonics import anomalies, band_pass, shuffle_phases
+from eddybook.numerics.regrid import box_average
+from eddybook.studies.barotropic import ocean as pacific
+from eddybook.studies.barotropic.ocean import (
+    AXES,
+    CYCLES,
+    LATITUDE,
+    LONGITUDE,
+    SECONDS,
+)
 from matplotlib.colors import ListedColormap
 
 chapter = Chapter("barotropic", profile, seed)

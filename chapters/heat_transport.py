@@ -102,17 +102,33 @@ from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
-from eddybook.book import style
+from eddybook import style
 from eddybook.book.chapter import Chapter
-from eddybook.book.progress import progress
 from eddybook.diagnostics import flow
-from eddybook.diagnostics.skill import block_means, correlation, mean_and_error, ratio_of_means, rms
+from eddybook.diagnostics.skill import (
+    block_means,
+    correlation,
+    mean_and_error,
+    ratio_of_means,
+    rms,
+)
 from eddybook.diagnostics.two_layer import Band
-from eddybook.estimation.spekf import Biases, spekf_filter
-from eddybook.estimation.stochastic_model import fit_mean_stochastic_model
-from eddybook.estimation.super_resolution import leading_eof_estimate, msm_filter, posterior_flux
+from eddybook.estimation.super_resolution.filters import (
+    leading_eof_estimate,
+    msm_filter,
+    posterior_flux,
+)
+from eddybook.estimation.super_resolution.spekf import Biases, spekf_filter
+from eddybook.estimation.super_resolution.stochastic_model import (
+    fit_mean_stochastic_model,
+)
 from eddybook.io.shipped import load_shipped
-from eddybook.setups.keating import DEFORMATION_WAVENUMBER, OCEANS, UPPER_FRACTION
+from eddybook.progress import progress
+from eddybook.studies.heat_transport.ocean import (
+    DEFORMATION_WAVENUMBER,
+    OCEANS,
+    UPPER_FRACTION,
+)
 from matplotlib.colors import SymLogNorm, to_rgb
 
 chapter = Chapter("heat_transport", profile, seed)

@@ -87,18 +87,29 @@ from dataclasses import replace
 import matplotlib.dates as mdates
 import matplotlib.pyplot as plt
 import numpy as np
-from eddybook.book import style
+from eddybook import style
 from eddybook.book.chapter import Chapter
-from eddybook.diagnostics.harmonics import anomalies
 from eddybook.diagnostics.skill import correlation, rms
 from eddybook.earth import DAY, HEAT_CAPACITY, WEEK
 from eddybook.estimation.eofs import Modes
-from eddybook.estimation.mean_height import height_correction
-from eddybook.estimation.optimal_average import optimal_average
-from eddybook.estimation.two_step import Settings, SstMaps, two_step_filter
 from eddybook.io.shipped import load_shipped
-from eddybook.setups import gulf_stream
-from eddybook.setups.kelly_qiu import DAYS, LATITUDE, LONGITUDE, MAP_DAYS, START, Climate
+from eddybook.numerics.harmonics import anomalies
+from eddybook.studies.mixed_layer import ocean as gulf_stream
+from eddybook.studies.mixed_layer.climate import (
+    DAYS,
+    LATITUDE,
+    LONGITUDE,
+    MAP_DAYS,
+    START,
+    Climate,
+)
+from eddybook.studies.mixed_layer.mean_height import height_correction
+from eddybook.studies.mixed_layer.optimal_average import optimal_average
+from eddybook.studies.mixed_layer.two_step import (
+    Settings,
+    SstMaps,
+    two_step_filter,
+)
 from matplotlib.patches import Rectangle
 from scipy import signal
 

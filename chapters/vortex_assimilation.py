@@ -71,14 +71,27 @@ from dataclasses import replace
 import eddybook
 import matplotlib.pyplot as plt
 import numpy as np
-from eddybook import earth
-from eddybook.book import style, tables
+from eddybook import earth, style
+from eddybook.book import tables
 from eddybook.book.chapter import Chapter
-from eddybook.book.progress import progress
 from eddybook.diagnostics import flow, spectra
 from eddybook.diagnostics.census import around, farther_than, find_vortices
-from eddybook.diagnostics.skill import block_means, mean_and_error, ratio_of_means
-from eddybook.estimation.optimal_interpolation import (
+from eddybook.diagnostics.skill import (
+    block_means,
+    mean_and_error,
+    ratio_of_means,
+)
+from eddybook.io.shipped import load_shipped
+from eddybook.progress import progress
+from eddybook.studies.vortex_assimilation.ocean import (
+    GRID_KM,
+    LENGTH_KM,
+    OCEAN,
+    OCEAN_DEL8,
+    WEEK,
+    taper,
+)
+from eddybook.studies.vortex_assimilation.optimal_interpolation import (
     DIFFERENCE,
     UPPER,
     Background,
@@ -87,8 +100,6 @@ from eddybook.estimation.optimal_interpolation import (
     analyse,
     lattice,
 )
-from eddybook.io.shipped import load_shipped
-from eddybook.setups.weiss_grooms import GRID_KM, LENGTH_KM, OCEAN, OCEAN_DEL8, WEEK, taper
 from matplotlib.ticker import LogLocator
 from scipy import ndimage
 from scipy.spatial import KDTree

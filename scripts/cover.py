@@ -1,10 +1,10 @@
 """Remake the picture that opens the book and the README: python scripts/cover.py"""
 
 import matplotlib.pyplot as plt
-from eddybook.book import style
+from eddybook import style
 from eddybook.diagnostics import flow
 from eddybook.io.shipped import load_shipped, project_root
-from eddybook.setups.weiss_grooms import OCEAN_DEL8
+from eddybook.studies.vortex_assimilation.ocean import OCEAN_DEL8
 
 
 def main() -> None:

@@ -10,7 +10,9 @@ from eddybook.earth import DAY
 from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
 from eddybook.models.qg import QGModel
-from eddybook.setups import keating, ubelmann, weiss_grooms
+from eddybook.studies.dynamic_interpolation import ocean as ubelmann
+from eddybook.studies.heat_transport import ocean as keating
+from eddybook.studies.vortex_assimilation import ocean as weiss_grooms
 
 REPORTS = 20  # for each stage
 

@@ -8,7 +8,7 @@ from eddybook.book.cache import Cached, fingerprint
 NOTEBOOK = """
 import numpy as np
 from eddybook.diagnostics.flow import resample
-from eddybook.setups.ubelmann import OCEAN
+from eddybook.studies.dynamic_interpolation.ocean import OCEAN
 scale, unused = 2.0, 1
 def helper(x):
     return [scale * value for value in x]

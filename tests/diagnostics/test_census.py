@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from eddybook.diagnostics.census import farther_than, find_vortices, regions_above
 from eddybook.diagnostics.flow import apply_in_fourier_space
-from eddybook.setups.weiss_grooms import OCEAN, taper
+from eddybook.studies.vortex_assimilation.ocean import OCEAN, taper
 
 
 def vortex(row, column, height, width=3.0):

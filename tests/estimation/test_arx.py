@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from eddybook import InputError
-from eddybook.diagnostics.harmonics import band_pass, shuffle_phases
-from eddybook.diagnostics.regrid import box_average
 from eddybook.estimation import arx
 from eddybook.estimation.significance import p_value
+from eddybook.numerics.harmonics import band_pass, shuffle_phases
+from eddybook.numerics.regrid import box_average
 from scipy import signal
 from statsmodels.tsa.ardl import ARDL
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from eddybook.cli import main
-from eddybook.setups.weather import random_maps
+from eddybook.numerics.random_fields import random_maps
 
 COMMANDS = {
     "interpolate": ["--step", "42h", "--rossby-radius", "40"],

@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 import xarray as xr
 from eddybook import InputError, assimilate, regress
-from eddybook.diagnostics.harmonics import anomalies
-from eddybook.diagnostics.vorticity_terms import Fields
 from eddybook.earth import DAY
-from eddybook.estimation import barotropic_assimilation
-from eddybook.estimation.barotropic_regression import MODELS
+from eddybook.estimation.barotropic import assimilation as barotropic_assimilation
+from eddybook.estimation.barotropic.regression import MODELS
+from eddybook.estimation.barotropic.terms import Fields
 from eddybook.methods import regression
 from eddybook.models.barotropic import Barotropic
 from eddybook.models.mesh import Mesh
-from eddybook.setups.weather import random_maps
+from eddybook.numerics.harmonics import anomalies
+from eddybook.numerics.random_fields import random_maps
 
 
 def flat(data):

@@ -5,7 +5,7 @@ import xarray as xr
 from eddybook import earth
 from eddybook.io.shipped import load_shipped
 from eddybook.methods.interpolation import climatological_radius
-from eddybook.setups.ubelmann import OCEAN
+from eddybook.studies.dynamic_interpolation.ocean import OCEAN
 
 
 def simulated_snapshots(latitude):

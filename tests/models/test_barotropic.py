@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from eddybook.diagnostics.vorticity_terms import Fields
 from eddybook.earth import DAY, RADIUS
+from eddybook.estimation.barotropic.terms import Fields
 from eddybook.models.barotropic import Barotropic
 from eddybook.models.mesh import Mesh
 

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from eddybook import Grid
 from eddybook.diagnostics import spectra
-from eddybook.diagnostics.harmonics import in_band
 from eddybook.diagnostics.ocean_eddies import eddies_in_map
-from eddybook.diagnostics.regrid import Regridder, box_average
 from eddybook.diagnostics.two_layer import Band
 from eddybook.estimation.eofs import Modes
-from eddybook.estimation.stochastic_model import fit_mean_stochastic_model
+from eddybook.estimation.super_resolution.stochastic_model import fit_mean_stochastic_model
 from eddybook.models.barotropic import Barotropic
 from eddybook.models.mesh import Mesh
 from eddybook.numerics import ties
+from eddybook.numerics.harmonics import in_band
+from eddybook.numerics.regrid import Regridder, box_average
 
 
 @pytest.mark.parametrize("limit", [0.5, -200.0, 3e-12])

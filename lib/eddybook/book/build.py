@@ -39,28 +39,33 @@ def build(
         )
     if scheduler is not None:
         Cluster(scheduler).close()  # so that a wrong address fails now, and plainly
-    for chapter in selected:
-        notebooks.execute(chapter, profile, seed, out, out / "cache", jobs, scheduler)
+
+    def run_selected() -> None:
+        for chapter in selected:
+            notebooks.execute(chapter, profile, seed, out, out / "cache", jobs, scheduler)
+
+    run_selected()
     runs = {name: run for name in notebooks.select() if (run := notebooks.results(name, out))}
     rows = claims.claim_rows(claims.all_claims(), runs, profile)
     claims.write_rows(out / "claims.csv", rows, ["id", "value", "verdict", "profile"])
     if record:
         claims.record({name: run for name, run in runs.items() if name in selected})
+        run_selected()  # from the cache, so that the prose quotes the new record
 
     log.info("making the pages")
     with tempfile.TemporaryDirectory(prefix="pages-", dir=out) as folder:
         staged = Path(folder)
-        _stage(staged, {name: notebooks.executed(name, out) for name in runs})
+        _stage(staged, out, built=list(runs))
         _jupyter_book(staged)
         shutil.rmtree(html, ignore_errors=True)
         (staged / "_build" / "html").rename(html)
     log.info("the book is at %s", html / "index.html")
 
 
-def _stage(folder: Path, executed: dict[str, Path]) -> None:
-    """Copy the book's sources, with each chapter's executed notebook in place of its script."""
+def _stage(folder: Path, out: Path, built: Sequence[str]) -> None:
+    """Copy the book's sources, with each page's executed notebook in place of its script."""
     root = project_root()
-    ignore = shutil.ignore_patterns("*.ipynb", ".*", "__pycache__", "_build")
+    ignore = shutil.ignore_patterns("*.ipynb", ".*", "__pycache__", "_build", "*.toml")
     for name in ("chapters", "docs"):
         shutil.copytree(root / name, folder / name, ignore=ignore, copy_function=shutil.copyfile)
     shutil.copyfile(root / "_toc.yml", folder / "_toc.yml")
@@ -68,14 +73,15 @@ def _stage(folder: Path, executed: dict[str, Path]) -> None:
     config["execute"]["execute_notebooks"] = "off"
     (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     for chapter in notebooks.select():
-        script = folder / "chapters" / f"{chapter}.py"
-        if chapter in executed:
-            shutil.copyfile(executed[chapter], script.with_suffix(".ipynb"))
-        else:
-            advice = f"This build left the chapter out. `eddybook build {chapter}` adds it."
-            page = f"# {notebooks.title(chapter)}\n\n{advice}\n"
-            script.with_suffix(".md").write_text(page, encoding="utf-8")
-        script.unlink()
+        for page in notebooks.pages(chapter):
+            script = folder / "chapters" / f"{page}.py"
+            if chapter in built:
+                shutil.copyfile(notebooks.executed(page, out), script.with_suffix(".ipynb"))
+            else:
+                advice = f"This build left the chapter out. `eddybook build {chapter}` adds it."
+                text = f"# {notebooks.title(page)}\n\n{advice}\n"
+                script.with_suffix(".md").write_text(text, encoding="utf-8")
+            script.unlink()
 
 
 def _jupyter_book(folder: Path) -> None:

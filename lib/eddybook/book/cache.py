@@ -1,135 +1,95 @@
-"""Costly results, kept on disk against everything that could change them."""
+"""Costly results, kept on disk as plain arrays against everything that could change them."""
 
-import dis
-import hashlib
-import pickle
-import sys
-import types
-from collections.abc import Callable, Iterator
+import json
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
-import scipy
-import xarray as xr
 
-from eddybook.book.code_hash import library_hash
+from eddybook.book.fingerprint import fingerprint
+from eddybook.errors import EddybookError
+from eddybook.experiment import Result, Workers
 from eddybook.io.writer import atomic
 
 
-class Cached:
-    """A function whose results are stored in `folder`.
+@dataclass(frozen=True, kw_only=True)
+class Cache(Workers):
+    """Workers that keep experiments' results in `folder`, and their bulkier steps below it."""
 
-    The key covers the arguments, the function's code, the notebook's variables and functions that
-    it uses, and the library's modules and data files that any of these reach.
-    """
+    folder: Path
 
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
-        self.function, self.folder = function, folder
+    def run(self, experiment: Callable[..., Result], settings: object, seed: int) -> Result:
+        """The experiment's result, which is computed only if it is not there."""
+        path = _path(self.folder, experiment, settings, seed)
+        if (found := load(path)) is not None:
+            return found
+        return save(path, experiment(settings, np.random.default_rng(seed), self), packed=True)
 
-    def path(self, *args: Any, **kwargs: Any) -> Path:
-        """Where the result for these arguments is, or will be."""
-        name = getattr(self.function, "__name__", "result").strip("<>")
-        return self.folder / f"{name}-{fingerprint((self.function, args, kwargs))[:24]}.pickle"
-
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        path = self.path(*args, **kwargs)
-        try:
-            return load(path)
-        except KeyError:
-            return save(path, self.function(*args, **kwargs))
-
-
-def load(path: Path) -> Any:
-    """A stored result. KeyError if it is absent or unreadable, and so must be computed."""
-    try:
-        with path.open("rb") as file:
-            return pickle.load(file)
-    except (OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError) as error:
-        raise KeyError(path) from error
+    def steps(
+        self, function: Callable[..., Result], cases: Iterable[tuple], label: str
+    ) -> list[Result]:
+        """`function(*case)` for each case. Those not yet there run in parallel."""
+        cases = list(cases)
+        paths = [_path(self.folder / "steps", function, *case) for case in cases]
+        found = {path: result for path in paths if (result := load(path)) is not None}
+        missing = {path: case for path, case in zip(paths, cases, strict=True) if path not in found}
+        fresh = self._each(function, list(missing.values()), label) if missing else ()
+        for result, path in zip(fresh, missing, strict=True):
+            found[path] = save(path, result, packed=False)
+        return [found[path] for path in paths]
 
 
-def save(path: Path, result: Any) -> Any:
-    """Store a result, and return it."""
+def _path(folder: Path, function: Callable[..., Result], *arguments: object) -> Path:
+    name = getattr(function, "__name__", "result").strip("<>")
+    return folder / f"{name}-{fingerprint((function, arguments))[:24]}.npz"
+
+
+def save(path: Path, result: Result, packed: bool) -> Result:
+    """Store a result, each array under its keys in JSON, and return it as `load` will."""
+    arrays: dict[str, Any] = dict(_flattened(result, ()))
     path.parent.mkdir(parents=True, exist_ok=True)
     with atomic(path) as draft, draft.open("wb") as file:
-        pickle.dump(result, file, protocol=5)
+        (np.savez_compressed if packed else np.savez)(file, **arrays)
+    return _nested(arrays.items())
+
+
+def load(path: Path) -> Result | None:
+    """A stored result; None if it is absent or unreadable, and so must be computed."""
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            return _nested(arrays.items())
+    except (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error):
+        return None
+
+
+def _flattened(value: Any, keys: tuple) -> Iterator[tuple[str, np.ndarray]]:
+    if isinstance(value, dict):
+        for key, part in value.items():
+            yield from _flattened(part, (*keys, key))
+        return
+    array = np.asarray(value)
+    if array.dtype.hasobject or not keys:
+        raise EddybookError(
+            f"a result must be a dictionary of plain arrays; {list(keys) or 'this'} is a "
+            f"{type(value).__name__}"
+        )
+    yield json.dumps(keys, default=np.generic.item), array
+
+
+def _nested(arrays: Iterable[tuple[str, np.ndarray]]) -> Result:
+    result: Result = {}
+    for name, array in arrays:
+        *outer, last = _tuples(json.loads(name))
+        level = result
+        for key in outer:
+            level = level.setdefault(key, {})
+        level[last] = array if array.ndim else array[()]
     return result
 
 
-def fingerprint(value: object) -> str:
-    """A hash of a value and of the code behind it."""
-    digest = hashlib.sha256()
-    pickler = _Fingerprinter(types.SimpleNamespace(write=digest.update), protocol=5)
-    pickler.fast = True  # no memo, so that equal values hash alike whatever their identity
-    pickler.dump((value, sys.version, np.__version__, scipy.__version__, numba.__version__))
-    digest.update(library_hash(pickler.names).encode())
-    return digest.hexdigest()
-
-
-def _instructions(code: types.CodeType) -> Iterator[tuple[str, Any]]:
-    for instruction in dis.get_instructions(code):
-        if isinstance(instruction.argval, types.CodeType):
-            yield from _instructions(instruction.argval)
-        elif isinstance(instruction.argval, frozenset):
-            yield instruction.opname, sorted(map(repr, instruction.argval))
-        else:
-            yield instruction.opname, instruction.argval
-
-
-def _is_users_own(module: str) -> bool:
-    """Whether a module is a notebook or a script, rather than Python's or an installed package."""
-    if module == "__main__" or module not in sys.modules:
-        return True
-    file = getattr(sys.modules[module], "__file__", None)
-    standard = module.partition(".")[0] in sys.stdlib_module_names
-    return not (
-        standard or file is None or {"site-packages", "dist-packages"} & set(Path(file).parts)
-    )
-
-
-class _Fingerprinter(pickle.Pickler):
-    """Pickles notebook code by its content, and notes the library names that it meets."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.names: set[str] = set()
-        self.seen: list[object] = []
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, Cached):
-            return list, ([value.function],)
-        if isinstance(value, np.ndarray) and value.dtype.kind != "O":
-            content = hashlib.sha256(value.tobytes()).digest()
-            return list, ([value.shape, value.dtype.str, content],)
-        if isinstance(value, xr.DataArray | xr.Dataset):
-            return list, ([value.to_dict(data="array")],)
-        if isinstance(value, types.ModuleType):
-            if value.__name__ == "eddybook":
-                self.names.update(f"eddybook.{name}" for name in value.__all__)
-            self.names.add(value.__name__)
-            return list, ([value.__name__],)
-        if isinstance(value, types.FunctionType | type) or hasattr(value, "py_func"):
-            module = value.__module__
-            self.names.add(module)
-            if value in self.seen or module.startswith("eddybook."):
-                return list, ([module, value.__name__],)
-            if _is_users_own(module):
-                self.seen.append(value)
-                return list, (self._content(getattr(value, "py_func", value)),)
-        return NotImplemented
-
-    def _content(self, value: Any) -> list:
-        """What defines a function or class of the notebook's own."""
-        if isinstance(value, type):
-            members = vars(value).items()
-            return [(n, getattr(v, "fget", v)) for n, v in members if not n.startswith("_")]
-        instructions = list(_instructions(value.__code__))
-        for operation, word in instructions:
-            if isinstance(word, str) and operation in ("LOAD_CONST", "IMPORT_NAME"):
-                self.names.add(word)
-        used = sorted({word for operation, word in instructions if operation == "LOAD_GLOBAL"})
-        outer = [(word, value.__globals__[word]) for word in used if word in value.__globals__]
-        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-        return [repr(instructions), outer, enclosed, value.__defaults__, value.__kwdefaults__]
+def _tuples(key: Any) -> Any:
+    return tuple(map(_tuples, key)) if isinstance(key, list) else key

@@ -69,6 +69,11 @@ def recorded(name: str) -> dict[str, dict[str, str]]:
     return {row["id"]: row for row in read_rows(project_root() / "data" / name)}
 
 
+def recorded_row(id: str) -> dict[str, str] | None:
+    """A claim's or a finding's row in the records."""
+    return (recorded(CLAIMS_RECORD) | recorded(FINDINGS_RECORD)).get(id)
+
+
 def claim_rows(claims: Iterable[Claim], runs: Mapping[str, dict], profile: str) -> list[dict]:
     """A row for each claim, from the results of the chapters that have run."""
     rows = []

@@ -11,6 +11,8 @@ import eddybook
 from eddybook.io.shipped import project_root
 
 PACKAGE = Path(eddybook.__file__).parent
+_ONLY_SHOWS = re.compile(r"book\..*|style|progress|studies\.\w+\.figures(\..*)?")
+_SHOWS = re.compile(r"\.(figure|say)\(")
 _REPORTS = re.compile(r"\.(mean_)?(claim|finding)\(")
 
 
@@ -53,7 +55,7 @@ def _file_named(name: str) -> Path | None:
         module = name.removeprefix("eddybook.")
         module = eddybook._HOMES.get(module, module)
         path = PACKAGE / (module.replace(".", "/") + ".py")
-        return path if path.is_file() and not module.startswith("book.") else None
+        return path if path.is_file() and not _ONLY_SHOWS.fullmatch(module) else None
     path = project_root() / "data" / f"{name}.nc"
     return path if name.isidentifier() and len(name) < 100 and path.is_file() else None
 
@@ -90,7 +92,7 @@ def library_hash(names: Iterable[str]) -> str:
 
 
 def numerical_hash(cells: Iterable[str]) -> str:
-    """A short hash of a notebook's code cells and what they use, without those that only draw."""
-    computing = [cell for cell in cells if ".figure(" not in cell or _REPORTS.search(cell)]
+    """A short hash of a notebook's code cells and what they use, without those that only show."""
+    computing = [cell for cell in cells if not _SHOWS.search(cell) or _REPORTS.search(cell)]
     tree = ast.parse("\n".join(computing))
     return hashlib.sha256((_digest(tree) + library_hash(_mentions(tree))).encode()).hexdigest()[:12]

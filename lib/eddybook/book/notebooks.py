@@ -1,4 +1,4 @@
-"""Finding the chapters, and running one with papermill."""
+"""Finding the chapters, and running one's lesson and report with papermill."""
 
 import hashlib
 import importlib.metadata
@@ -29,14 +29,19 @@ log = logging.getLogger("eddybook")
 SETTINGS = "EDDYBOOK_BUILD"  # how a build tells a notebook where its output goes
 
 
-def source(chapter: str) -> Path:
-    """The chapter's jupytext notebook."""
-    return project_root() / "chapters" / f"{chapter}.py"
+def pages(chapter: str) -> tuple[str, str]:
+    """A chapter's lesson and its report, by their paths in chapters/ without an extension."""
+    return chapter, f"reports/{chapter}"
 
 
-def title(chapter: str) -> str:
-    """The chapter's first heading."""
-    return re.findall(r"^# # (.*)", source(chapter).read_text(encoding="utf-8"), re.MULTILINE)[0]
+def source(page: str) -> Path:
+    """The page's jupytext notebook."""
+    return project_root() / "chapters" / f"{page}.py"
+
+
+def title(page: str) -> str:
+    """The page's first heading."""
+    return re.findall(r"^# # (.*)", source(page).read_text(encoding="utf-8"), re.MULTILINE)[0]
 
 
 def select(names: Sequence[str] = ()) -> list[str]:
@@ -51,14 +56,14 @@ def select(names: Sequence[str] = ()) -> list[str]:
 
 
 def code_hash(chapter: str) -> str:
-    """The hash of the numerical code behind a chapter, as it is now."""
-    cells = jupytext.read(source(chapter)).cells
+    """The hash of the numerical code behind a chapter's report, as it is now."""
+    cells = jupytext.read(source(pages(chapter)[1])).cells
     return numerical_hash(cell.source for cell in cells if cell.cell_type == "code")
 
 
-def executed(chapter: str, out: Path) -> Path:
+def executed(page: str, out: Path) -> Path:
     """Where a build keeps the executed notebook."""
-    return out / "notebooks" / f"{chapter}.ipynb"
+    return out / "notebooks" / f"{page}.ipynb"
 
 
 def results(chapter: str, out: Path) -> dict[str, Any] | None:
@@ -82,11 +87,12 @@ def _inputs(chapter: str, profile: str, seed: int) -> str:
     library = [p for p in PACKAGE.rglob("*.py") if "_bundle" not in p.relative_to(PACKAGE).parts]
     versions = sorted(f"{one.name} {one.version}" for one in importlib.metadata.distributions())
     data = (project_root() / "data").glob("*")
-    return _digest([source(chapter), *library, *data], profile, seed, versions)
+    return _digest([*map(source, pages(chapter)), *library, *data], profile, seed, versions)
 
 
 def _outputs(chapter: str, out: Path) -> str:
-    return _digest([executed(chapter, out), *(out / "figures" / chapter).glob("*")])
+    kept = [executed(page, out) for page in pages(chapter)]
+    return _digest([*kept, *(out / "figures" / chapter).glob("*")])
 
 
 def execute(
@@ -98,7 +104,7 @@ def execute(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> None:
-    """Run a chapter from top to bottom, leaving its notebook, figures and results in `out`.
+    """Run a chapter's lesson and report, leaving their notebooks, figures and results in `out`.
 
     If they are there already, and nothing that they depend on has changed, it is not run again.
     """
@@ -107,14 +113,12 @@ def execute(
         log.info("%s is up to date", chapter)
         return
     log.info("running %s (%s profile, seed %d)", chapter, profile, seed)
-    start, target = time.monotonic(), executed(chapter, out).resolve()
-    target.parent.mkdir(parents=True, exist_ok=True)
-    target.with_suffix(".json").unlink(missing_ok=True)
+    start, summary = time.monotonic(), executed(chapter, out).with_suffix(".json")
+    summary.unlink(missing_ok=True)
     figures = (out / "figures" / chapter).resolve()
     shutil.rmtree(figures, ignore_errors=True)
     with tempfile.TemporaryDirectory() as folder:
         draft, values = Path(folder) / "input.ipynb", Path(folder) / "values.json"
-        nbformat.write(jupytext.read(source(chapter)), draft)
         settings = {
             "figures": str(figures),
             "values": str(values),
@@ -123,21 +127,25 @@ def execute(
             "scheduler": scheduler,
         }
         with mock.patch.dict(os.environ, {SETTINGS: json.dumps(settings)}):
-            _run(chapter, draft, target, {"profile": profile, "seed": seed})
+            for page in pages(chapter):
+                target = executed(page, out).resolve()
+                target.parent.mkdir(parents=True, exist_ok=True)
+                nbformat.write(jupytext.read(source(page)), draft)
+                _run(page, draft, target, {"profile": profile, "seed": seed})
+                _tidy(target)
         if not values.exists():
-            raise EddybookError(f"{chapter} never made its Chapter object")
+            raise EddybookError(f"the report of {chapter} never made its Report object")
         run = json.loads(values.read_text(encoding="utf-8"))
     given = [id for id, entry in run["claims"].items() if entry["value"] is not None]
     missing = [c.id for c in all_claims() if c.chapter == chapter and c.id not in given]
     if profile == "paper" and missing:
         raise EddybookError(f"{chapter} gave no value to {', '.join(missing)} in the paper profile")
-    _tidy(target)
     run["stamp"] = inputs + _outputs(chapter, out)
-    target.with_suffix(".json").write_text(json.dumps(run), encoding="utf-8")
+    summary.write_text(json.dumps(run), encoding="utf-8")
     log.info("  %s took %.0f s", chapter, time.monotonic() - start)
 
 
-def _run(chapter: str, draft: Path, target: Path, parameters: dict[str, Any]) -> None:
+def _run(page: str, draft: Path, target: Path, parameters: dict[str, Any]) -> None:
     try:
         notebook = papermill.execute_notebook(
             draft,
@@ -154,11 +162,11 @@ def _run(chapter: str, draft: Path, target: Path, parameters: dict[str, Any]) ->
     except papermill.PapermillExecutionError as error:
         first_line = error.source.strip().partition("\n")[0]
         raise EddybookError(
-            f"chapter {chapter} failed in code cell {error.exec_count} ({first_line}): "
+            f"chapter {page} failed in code cell {error.exec_count} ({first_line}): "
             f"{error.ename}: {error.evalue}; the traceback is in {target}"
         ) from error
     except DeadKernelError as error:
-        raise EddybookError(f"chapter {chapter}: Python died, perhaps out of memory") from error
+        raise EddybookError(f"chapter {page}: Python died, perhaps out of memory") from error
     # Papermill swallows Ctrl-C, and returns the notebook half run.
     if any(cell.metadata.papermill.status != "completed" for cell in notebook.cells):
         raise KeyboardInterrupt
@@ -170,8 +178,8 @@ def _tidy(path: Path) -> None:
     notebook.metadata.pop("papermill", None)
     cells: list[Any] = []
     for cell in notebook.cells:
-        cell.metadata = {"tags": cell.metadata.get("tags", [])}
-        if "injected-parameters" in cell.metadata["tags"]:
+        cell.metadata = {k: v for k, v in cell.metadata.items() if k in ("tags", "jupyter")}
+        if "injected-parameters" in cell.metadata.get("tags", []):
             for line in cell.source.strip().splitlines()[1:]:
                 name = line.partition(" = ")[0]
                 old = cells[-1].source.splitlines()

@@ -1,14 +1,15 @@
-"""A Sphinx extension that puts the recorded paper-scale run on the book's pages.
+"""A Sphinx extension that puts the recorded paper-scale run on the book's Markdown pages.
 
 It adds the directive `{scorecard} totals`, `claims CHAPTER` or `figures CHAPTER`, and the role
 {recorded}`ID`, for the value of a claim or a finding.
 """
 
+import ast
 import functools
 import html
 import re
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective, SphinxRole
@@ -25,10 +26,8 @@ def _current_hash(chapter: str) -> str:
 
 def recorded_value(id: str) -> list[nodes.Node]:
     """A claim's or a finding's value, marked if its code has changed; empty if there is none."""
-    rows = claims.recorded(claims.CLAIMS_RECORD) | claims.recorded(claims.FINDINGS_RECORD)
-    if id not in rows:
+    if (row := claims.recorded_row(id)) is None:
         return []
-    row = rows[id]
     chapter = row.get("chapter") or next(c.chapter for c in claims.all_claims() if c.id == id)
     shown: list[nodes.Node] = [nodes.Text(tables.number(row["value"], row["error"]))]
     if row["code_hash"] != _current_hash(chapter):
@@ -48,7 +47,10 @@ def totals() -> str:
         total = good + counts[chapter, kind, "differs"] + counts[chapter, kind, "not run"]
         return f"{good}\u00a0of\u00a0{total}" if total else "–"
 
-    names = {name: _link(name, "", notebooks.title(name)) for name in notebooks.select()}
+    names = {
+        name: _link(notebooks.pages(name)[1], "", notebooks.title(name))
+        for name in notebooks.select()
+    }
     rows = [
         [label, *(cell(name, k) for k in KINDS)] for name, label in (names | {"All": "All"}).items()
     ]
@@ -76,29 +78,43 @@ def claim_table(chapter: str) -> str:
     return tables.table(header, rows, claims.CHANGED * stale).data
 
 
-def paper_figures(chapter: str) -> dict[int, tuple[str, str]]:
-    """The description of each of the paper's figures, and the heading that it stands under."""
-    text, heading, found = notebooks.source(chapter).read_text(encoding="utf-8"), "", {}
-    pattern = r"^# #{2,3} (.*)|^# ```\{glue:figure\} fig(\d+)\n# :alt: (.*)"
-    for title, number, description in re.findall(pattern, text, re.MULTILINE):
-        heading = title or heading
-        if number:
-            found[int(number)] = description, heading
-    return dict(sorted(found.items()))
+class Drawn(NamedTuple):
+    """Where a figure is, and what it shows."""
+
+    name: str
+    description: str
+    page: str
+    heading: str
+
+
+def drawn_figures(chapter: str) -> list[Drawn]:
+    """The figures of a chapter's lesson and report, by name, from their calls of `figure`."""
+    found = []
+    for page in notebooks.pages(chapter):
+        text = notebooks.source(page).read_text(encoding="utf-8")
+        for call in ast.walk(ast.parse(text)):
+            if isinstance(call, ast.Call) and getattr(call.func, "attr", "") == "figure":
+                before = "\n".join(text.splitlines()[: call.lineno])
+                heading = re.findall(r"^# #{1,3} (.*)", before, re.MULTILINE)[-1]
+                alt = next(word.value for word in call.keywords if word.arg == "alt")
+                name, description = map(ast.literal_eval, (call.args[0], alt))
+                found.append(Drawn(name, description, page, heading))
+    return sorted(found)
 
 
 def figure_table(chapter: str) -> str:
-    """A chapter's figures, each linked to its section."""
+    """The paper's figures, each linked to its section."""
     rows = [
-        [str(number), _link(chapter, nodes.make_id(heading), description)]
-        for number, (description, heading) in paper_figures(chapter).items()
+        [str(int(name[3:])), _link(page, nodes.make_id(heading), description)]
+        for name, description, page, heading in drawn_figures(chapter)
+        if re.fullmatch(r"fig\d+", name)
     ]
     return tables.table(["Figure", "What it shows"], rows).data
 
 
-def _link(chapter: str, anchor: str, text: str) -> tables.Markup:
+def _link(page: str, anchor: str, text: str) -> tables.Markup:
     return tables.Markup(
-        f'<a href="{chapter}.html{"#" * bool(anchor)}{anchor}">{html.escape(text)}</a>'
+        f'<a href="{page}.html{"#" * bool(anchor)}{anchor}">{html.escape(text)}</a>'
     )
 
 

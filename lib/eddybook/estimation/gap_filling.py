@@ -38,17 +38,3 @@ def dynamic_estimate(gap: Gap, propagator: Propagator) -> np.ndarray:
     """The two one-way runs, each weighted by its nearness in time to the map that it left."""
     forward, backward = one_way_estimates(gap, propagator)
     return (1 - gap.fraction) * forward + gap.fraction * backward
-
-
-def optimal_estimate(gap: Gap, background: np.ndarray, time_scale: float) -> np.ndarray:
-    """Optimal interpolation of two complete, noise-free maps.
-
-    The covariance is C(r) exp(−t² / time_scale²). With every point observed without error, C(r)
-    cancels from the gain, whatever its length scale, and a 2 by 2 problem in time remains.
-    """
-    observed = np.array([0, gap.length])
-    between = np.exp(-(((observed[:, None] - observed) / time_scale) ** 2))
-    towards = np.exp(-(((observed[:, None] - gap.times) / time_scale) ** 2))
-    weights = np.linalg.solve(between, towards)
-    anomalies = np.stack([gap.first, gap.last]) - background
-    return background + np.tensordot(weights, anomalies, (0, 0))

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eddybook.diagnostics.harmonics import anomalies
 from eddybook.earth import HEAT_CAPACITY, WEEK
 from eddybook.estimation import kalman
 from eddybook.models.mixed_layer import Forcing, MixedLayer
+from eddybook.numerics.harmonics import anomalies
 
 GAIN = 0.8  # the paper's, for the flux that drives the depth
 GAINS = np.array([0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95])  # tried for the final estimate

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import xarray as xr
 
-from eddybook.diagnostics.regrid import Regridder
 from eddybook.errors import InputError
 from eddybook.io import axes, times
 from eddybook.io.fills import HUGE, is_sentinel
 from eddybook.io.maps import Maps
 from eddybook.io.selection import Inputs, check_mapping, select
 from eddybook.io.units import Quantity, convert, find_unit
+from eddybook.numerics.regrid import Regridder
 
 log = logging.getLogger("eddybook")
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from eddybook.errors import InputError
-from eddybook.estimation.binning import Bins, distance, usual_step
 from eddybook.io import times
 from eddybook.io.series import MapSeries, PointSeries
+from eddybook.numerics.binning import Bins, distance, usual_step
 
 log = logging.getLogger("eddybook")
 

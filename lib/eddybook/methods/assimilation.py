@@ -9,7 +9,7 @@ import xarray as xr
 
 from eddybook.diagnostics.skill import rms
 from eddybook.errors import InputError
-from eddybook.estimation.barotropic_assimilation import CYCLE, Errors, Problem, explained_variances
+from eddybook.estimation.barotropic.assimilation import CYCLE, Errors, Problem, explained_variances
 from eddybook.io.selection import Source
 from eddybook.methods.forced_ssh import ForcedSsh
 from eddybook.models.barotropic import Barotropic

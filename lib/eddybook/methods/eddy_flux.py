@@ -9,10 +9,17 @@ from eddybook.diagnostics.skill import rms
 from eddybook.diagnostics.two_layer import Band
 from eddybook.earth import DAY
 from eddybook.errors import InputError
-from eddybook.estimation.aliasing import unfiltered_variance
-from eddybook.estimation.spekf import Biases, spekf_filter
-from eddybook.estimation.stochastic_model import StochasticModel, fit_mean_stochastic_model
-from eddybook.estimation.super_resolution import leading_eof_estimate, msm_filter, posterior_flux
+from eddybook.estimation.super_resolution.aliasing import unfiltered_variance
+from eddybook.estimation.super_resolution.filters import (
+    leading_eof_estimate,
+    msm_filter,
+    posterior_flux,
+)
+from eddybook.estimation.super_resolution.spekf import Biases, spekf_filter
+from eddybook.estimation.super_resolution.stochastic_model import (
+    StochasticModel,
+    fit_mean_stochastic_model,
+)
 from eddybook.io import times
 from eddybook.models.grid import Grid
 

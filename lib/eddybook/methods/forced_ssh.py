@@ -7,11 +7,8 @@ import numpy as np
 import xarray as xr
 
 from eddybook import earth
-from eddybook.diagnostics.harmonics import anomalies
-from eddybook.diagnostics.regrid import Regridder
-from eddybook.diagnostics.vorticity_terms import Fields
 from eddybook.errors import InputError
-from eddybook.estimation.binning import usual_step
+from eddybook.estimation.barotropic.terms import Fields
 from eddybook.io.maps import Maps
 from eddybook.io.quantities import PRESSURE, RELIEF, SSH, STRESS_X, STRESS_Y, WIND_X, WIND_Y
 from eddybook.io.selection import Inputs, Source, as_datasets, check_units_used
@@ -21,6 +18,9 @@ from eddybook.io.units import Quantity
 from eddybook.methods.alignment import Series, check_dated, gather, no_overlap, warn_of_gaps
 from eddybook.models.mesh import Mesh
 from eddybook.models.wind import stress_per_wind
+from eddybook.numerics.binning import usual_step
+from eddybook.numerics.harmonics import anomalies
+from eddybook.numerics.regrid import Regridder
 from eddybook.numerics.ties import at_most
 
 log = logging.getLogger("eddybook")

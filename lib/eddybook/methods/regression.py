@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from eddybook.diagnostics.harmonics import band_pass, in_band
 from eddybook.earth import DAY
 from eddybook.errors import InputError
-from eddybook.estimation.barotropic_regression import WITH_PRESSURE, check_model, regression
-from eddybook.estimation.binning import usual_step
+from eddybook.estimation.barotropic.regression import WITH_PRESSURE, check_model, regression
 from eddybook.io.selection import Source
 from eddybook.methods.forced_ssh import ForcedSsh
+from eddybook.numerics.binning import usual_step
+from eddybook.numerics.harmonics import band_pass, in_band
 
 FEWEST_MAPS = 12
 VALUES_AT_ONCE = 3_000_000  # of each field: a larger problem goes in bands of latitude

@@ -5,16 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from eddybook.diagnostics.regrid import fill_from_nearest
 from eddybook.earth import DAY, WEEK
 from eddybook.errors import InputError
-from eddybook.estimation.binning import usual_step
 from eddybook.estimation.pointwise_flux import Weeks
 from eddybook.io import times
 from eddybook.io.quantities import MLD, SHORTWAVE, SSH, SST, STRESS_X, STRESS_Y
 from eddybook.io.units import Quantity
 from eddybook.methods.alignment import NoDataError, Series, check_dated, gather
 from eddybook.models.mixed_layer import Forcing, stirring
+from eddybook.numerics.binning import usual_step
+from eddybook.numerics.regrid import fill_from_nearest
 
 log = logging.getLogger("eddybook")
 

@@ -1,1 +1,0 @@
-"""Each study's simulated ocean, shared by its chapter and by the spin-up script."""

@@ -1,0 +1,1 @@
+"""Barotropic dynamics tested by regression and Kalman smoothing, after Chechelnitsky (1996)."""

@@ -1,0 +1,1 @@
+"""Dynamic interpolation of sea surface height, after Ubelmann, Klein and Fu (2015)."""

@@ -1,0 +1,1 @@
+"""Assimilating sea surface height at vortices, after Weiss and Grooms (2017)."""

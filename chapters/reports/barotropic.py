@@ -11,4 +11,755 @@
 # ---
 
 # %% [markdown]
-# # Report: barotropic
+# # Report: barotropic dynamics
+#
+# *What we reproduce of [Chechelnitsky (1996)](../references.md). [The lesson](../barotropic.py) has the method, the twin, the models and
+# the main figures, from the same run. All the SSH here is simulated.*
+
+# %% tags=["parameters"]
+profile = "quick"  # or "paper"
+seed = 0
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+from eddybook.book.report import Report
+from eddybook.book.tables import number
+from eddybook.studies.barotropic import (
+    description,
+    figures,
+    filtering,
+    power,
+    regressions,
+)
+from eddybook.studies.barotropic.regions import NORTH, SOUTH
+from eddybook.studies.barotropic.twins import Settings
+
+report = Report("barotropic", profile, seed)
+settings = Settings(profile)
+twins = report.run(description.describe_twins, settings)
+fits = report.run(regressions.fit_models, settings)
+filters = report.run(filtering.run_filters, settings)
+by_chance = report.run(regressions.fit_by_chance, settings)
+sweep = report.run(power.vary_share, settings)
+
+# %% [markdown]
+# ## The claims
+#
+# A `calibration` row is what the twin was tuned to, and is no evidence of anything. The tuning was of the mean
+# of several twins, so the quick profile's single one can miss a band.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+for stage, variance in twins["variance"].items():
+    report.mean_claim(f"bt.variance_{stage}", variance)
+report.mean_claim("bt.forcing_rms", 1e14 * twins["forcing_rms"])
+report.mean_claim("bt.forcing_ratio", twins["forcing_ratio"])
+
+explained = fits["explained"]
+for name, run in {
+    "gridded": ("3.15", "gridded"),
+    "lowpass": ("3.15", "low-passed"),
+    "differenced": ("3.17", "gridded"),
+    "differenced_lowpass": ("3.17", "low-passed"),
+    "autoregressive": ("3.21", "band-passed"),
+}.items():
+    report.mean_claim(f"bt.explained_{name}", explained[run])
+
+shares = filters["shares"]
+northeast = shares["northeast"]
+report.mean_claim("bt.forecast", northeast["forecast"])
+report.mean_claim("bt.filter", northeast["filter"])
+report.mean_claim(
+    "bt.smoother_gain", northeast["smoother"] - northeast["filter"]
+)
+report.mean_claim(
+    "bt.beats_persistence", northeast["forecast"] - northeast["persistence"]
+)
+report.mean_claim("bt.forecast_southeast", shares["southeast"]["forecast"])
+report.mean_claim("bt.misfit_central", 1 - shares["central"]["forecast"])
+report.claim("bt.steady_after", filters["cycles_to_settle"]["northeast"])
+report.mean_claim("bt.data_error_share", filters["data_error_share"])
+report.claims_table()
+
+# %% [markdown]
+# ## Where we depart from the thesis
+#
+# The regressions agree with the thesis where chance and the neighbour decide the result. The Kalman forecast
+# does not agree. The values here are from the paper-scale run.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.say(f"""
+- **The forecast loses to persistence** because the twin was tuned to variances, and not to how long its signals last. Slow
+  waves hold {report.recorded("share_waves")} of its filtered variance, and its first two maps correlate at {report.recorded("filtered_memory")}, where the thesis's
+  gave 0.06. Without the waves, the forecast explains {report.recorded("kalman_no_waves")} and persistence {report.recorded("kalman_no_waves_persistence")}.
+- **The forecast explains too little,** {report.recorded("bt.forecast")} against the thesis's 0.33, and removing the waves does not mend that. The
+  model has no drag, so it keeps every pattern at full strength while it sends it west. With the twin's drag it explains
+  {report.recorded("kalman_drag")}. The thesis had no drag either, so its ocean must have suited its model better than our twin does.
+- **The southeast** is no worse than the northeast. That claim is reproduced, but the thesis's contrast between the boxes is not.
+- **The spatial variance,** by which every share is divided, is {report.recorded("filtered_spatial")} cm², against the thesis's 3.1. So $Q$ and
+  $R$ are smaller here, relative to the signal.
+- **The forecast's share** includes the boundary cells, a quarter of the box, where the forecast *is* the
+  data. The table shows the share without them. The thesis does not say that it left them out of its 33%. Persistence gets no such help, so the comparison with it is unfair too.
+- **The slow fit of (3.17)** is what chance gives with our filter, as [the lesson](../barotropic.py) shows. Three inputs fit a quarter of twelve degrees of
+  freedom. The thesis's 38% would be chance too, if its filter left about eight.
+- **Model (3.21)** explains more than in the thesis, because our vorticity persists. Without the band-pass, the
+  other possible reading, it still explains {report.recorded("fit_12")}. And with it, even white noise gives {report.recorded("fit_white")}.
+- **The equation has growing modes.** Over rough relief (1.6) does not conserve energy, as it has no $1/h$ inside
+  its Laplacian. The table gives the growth, and the forecast from a form that does conserve it, which the twin and
+  `eddybook assimilate` use.
+- **The central box** does not give the thesis's large misfit, with either set of errors or either form of the model. A misfit of five
+  times the data's variance needs a forecast much larger than the data. We guess that the thesis's run had a growing mode or an error in
+  its forcing, but we could not make ours do the same.
+- **The gain settles more slowly** than in the thesis. With no drag, and a smooth $Q$, the short waves' errors take
+  many cycles to reach their limit. With the twin's drag it takes {report.recorded("kalman_settle")}. Freezing the gain early does no harm.
+- **The smoother fits the data less well than the filter.** The thesis takes the opposite as given, but nothing guarantees it.
+  The likeliest cause is that the smoother leans on the model twice, forward and backward, and here the model is poor. With the
+  twin's drag the smoother's share less the filter's is {report.recorded("kalman_drag_smoother")}, against {report.recorded("bt.smoother_gain")}.
+""")
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+report.finding(
+    "kalman_settle",
+    "Cycles to settle, with the twin's drag",
+    filters["cycles_to_settle"]["drag"],
+)
+for name in ("forecast", "persistence"):
+    report.mean_finding(
+        f"kalman_inner_{name}",
+        f"Share explained by the {name}, without the boundary cells",
+        filters["inner_shares"][name],
+    )
+for id, text in (
+    ("steady", "with the gain frozen after five cycles"),
+    ("conserving", "with the energy-conserving model"),
+    ("drag", "with the twin's drag"),
+    ("no_waves", "in a twin without the waves"),
+):
+    report.mean_finding(
+        f"kalman_{id}",
+        f"Share explained by the forecast, {text}",
+        shares[id]["forecast"],
+    )
+report.mean_finding(
+    "kalman_no_waves_persistence",
+    "Share explained by persistence, in a twin without the waves",
+    shares["no_waves"]["persistence"],
+)
+report.mean_finding(
+    "kalman_drag_smoother",
+    "The smoother's share less the filter's, with the twin's drag",
+    shares["drag"]["smoother"] - shares["drag"]["filter"],
+)
+for id, text in (
+    ("usual", "the usual errors"),
+    ("conserving", "the energy-conserving model"),
+):
+    report.mean_finding(
+        f"kalman_central_{id}",
+        f"Misfit in the central box, with {text}",
+        1 - shares[f"central, {id}"]["forecast"],
+    )
+for box, growth in filters["growth"].items():
+    report.finding(
+        f"kalman_growth_{box}",
+        f"Fastest mode's growth in a cycle, {box} box",
+        growth,
+    )
+report.findings_table("kalman")
+
+# %% [markdown]
+# - **The step** is Crank and Nicolson's. Forward Euler, as printed in (4.24), amplifies every Rossby wave, and
+#   the thesis's runs used leapfrog. We let $f$ and $\beta$ vary with latitude.
+# - **The errors** $Q$, $R$ and $P(0)$ are those in the footers of the thesis's figures, where its text has $Q$ = 2 cm².
+#   We add the model's error straight to the SSH of every cell, so the thesis's $\Gamma$, which maps the control to the state, is the
+#   identity. The filter is exact, and the steady one is shown beside it.
+# - **The averages of coefficients** are over three cells each way, as its text says. Its figures' headers say four.
+# - **The time derivative** in (3.20) is centred, over two cycles.
+# - **The seasonal cycle** is a least-squares fit to the whole record, not a Fourier transform of two years.
+# - **Misprints.** Equation (4.8) means $P(t)$, and (4.16) should be $M = Q \Gamma^T P(t+1, -)^{-1}$. The potential
+#   vorticity is $(1 + \beta_0 y)/h$. The inverted barometer is −1 cm per millibar.
+#
+# ## The twin
+#
+# Four of its amplitudes were tuned to the five `calibration` rows. The outliers are put where the thesis found them, so Figures 4, 6
+# and 7 agree with it by construction.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+for stage, text in (
+    ("deseasoned", "at 2°"),
+    ("filtered", "after 10° averaging"),
+):
+    report.mean_finding(
+        f"share_{stage}",
+        f"Barotropic share of the non-seasonal variance, northeast box, {text}",
+        twins["share"]["barotropic"][stage],
+    )
+report.mean_finding(
+    "share_waves",
+    "The baroclinic waves' share of the same",
+    twins["share"]["waves"]["filtered"],
+)
+report.mean_finding(
+    "filtered_spatial",
+    "Its mean spatial variance, cm² (thesis: 3.1)",
+    twins["filtered_spatial"],
+)
+report.mean_finding(
+    "filtered_memory",
+    "Correlation of its first two maps (thesis: 0.06)",
+    twins["filtered_memory"],
+)
+report.findings_table("share", "filtered")
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.say(f"""
+The figures keep the thesis's numbers, and are grouped by subject. They show one twin, and a caption's number is that
+twin's own. The tables give means over all this run's twins, of which it has {settings.twins}.
+In the maps, the thin line is the 4000 m isobath, and grey is land, or left out.
+""")
+
+# %% [markdown]
+# ### What the filters leave
+#
+# These are for the northeast box, 180° to 136°W and 30° to 50°N. Figs. 5 and 11 are in the lesson.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.tab("One point")
+report.figure(
+    "fig02",
+    figures.data.point(twins, "gridded"),
+    alt="SSH against time at one point.",
+    caption="""
+    **Figure 2.** Simulated SSH at 160°W, 40°N, less its mean.
+    """,
+)
+report.figure(
+    "fig03",
+    figures.data.point(twins, "deseasoned"),
+    alt="The same series without its seasonal cycle.",
+    caption="""
+    **Figure 3.** The same simulated series, less its annual and semiannual harmonics too.
+    """,
+)
+report.tab("As gridded")
+report.figure(
+    "fig04",
+    figures.data.spatial_variance(twins, "gridded"),
+    alt="Spatial variance against time, with spikes.",
+    caption="""
+    **Figure 4.** The simulated SSH's variance across the box. The two large spikes are POSEIDON cycles 31 and 79.
+    """,
+)
+report.tab("Outliers")
+report.figure(
+    "fig06",
+    figures.data.three_cycles(twins),
+    alt="SSH at every cell in three cycles.",
+    caption="""
+    **Figure 6.** The simulated SSH in three cycles. A few cells of cycle 79 make the whole spike.
+    """,
+)
+report.figure(
+    "fig07",
+    figures.data.outlier_point(twins),
+    alt="SSH against time at a cell with outliers.",
+    caption="""
+    **Figure 7.** The simulated SSH at one of those cells, 178°W, 50°N.
+    """,
+)
+report.tab("Averaged")
+report.figure(
+    "fig08",
+    figures.data.spatial_variance(twins, "averaged"),
+    alt="Spatial variance after averaging.",
+    caption="""
+    **Figure 8.** Averaging over 10° squares removes most of the simulated spatial variance, and shrinks the spikes
+    to the size of the other peaks.
+    """,
+)
+report.figure(
+    "fig09",
+    figures.data.temporal_variance(twins, "averaged"),
+    alt="Temporal variance after averaging.",
+    caption=f"""
+    **Figure 9.** The simulated temporal variance falls less, to {number(twins["variance"]["averaged"][0])}
+    cm², since the seasons are large-scale. Fig. 5 of the lesson has it before averaging.
+    """,
+)
+report.tab("Both filters")
+report.figure(
+    "fig10",
+    figures.data.spatial_variance(twins, "filtered"),
+    alt="Spatial variance after both filters.",
+    caption="""
+    **Figure 10.** The simulated SSH, averaged and without its seasonal cycle. The Kalman filter gets
+    these data.
+    """,
+)
+report.tab("Seasons removed")
+report.figure(
+    "fig12",
+    figures.data.spatial_variance(twins, "deseasoned"),
+    alt="Spatial variance without the seasonal cycle.",
+    caption="""
+    **Figure 12.** Removing the seasonal cycle alone leaves the spikes in the simulated SSH.
+    """,
+)
+report.figure(
+    "fig13",
+    figures.data.temporal_variance(twins, "deseasoned"),
+    alt="Temporal variance without the seasonal cycle.",
+    caption=f"""
+    **Figure 13.** It leaves {number(twins["variance"]["deseasoned"][0])} cm² of simulated variance. The outliers'
+    cells are off the scale, as in Fig. 5 of the lesson.
+    """,
+)
+
+# %% [markdown]
+# ## The regressions
+#
+# [The lesson](../barotropic.py) defines the models. The table has three more fits: "3.15-split" takes the curl's two derivatives as
+# separate inputs, "seasons kept" does not remove the seasonal cycle, and "10°" skips the band-pass.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+for n, (model, data) in enumerate(regressions.RUNS):
+    report.mean_finding(
+        f"fit_{n}",
+        f"({model}), {data}: mean explained variance",
+        explained[model, data],
+    )
+for model, errors in fits["final_prediction_error"].items():
+    report.mean_finding(
+        f"fpe_{model[2:].replace('-', '_')}",
+        f"({model}), gridded: final prediction error",
+        errors,
+    )
+report.finding(
+    "fit_white",
+    "(3.21), band-passed: the same for SSH that is white noise",
+    fits["white_noise"],
+)
+for sign, cells in fits["curl_cells"].items():
+    report.mean_finding(
+        f"curl_{sign}",
+        f"(3.15), gridded: cells beyond 30° whose averaged curl coefficient is {sign}",
+        cells,
+    )
+report.findings_table("fit", "fpe", "curl")
+
+# %% [markdown]
+# ### A flat bottom
+#
+# Figs. 14 to 16, 20 and 23 are in the lesson. In each histogram, the dashed line is the mean.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.tab("(3.15), slow")
+report.figure(
+    "fig17",
+    figures.fits.explained(fits, "3.15", "low-passed"),
+    alt="Explained variance of model 3.15 for long periods.",
+    caption=f"""
+    **Figure 17.** For periods over 100 days, (3.15) explains {explained["3.15", "low-passed"][0]:.0%} of the
+    simulated SSH.
+    """,
+)
+report.figure(
+    "fig18",
+    figures.fits.signs(fits, "3.15", "low-passed"),
+    alt="Signs of the coefficients for long periods.",
+    caption="""
+    **Figure 18.** Most simulated coefficients now look significant, with signs that change from cell
+    to cell. The errors are too small, because the filtered values are not independent.
+    """,
+)
+report.figure(
+    "fig19",
+    figures.fits.signs(fits, "3.15", "low-passed", averaged=True),
+    alt="Signs of the averaged coefficients for long periods.",
+    caption="""
+    **Figure 19.** The same simulated coefficients, averaged.
+    """,
+)
+report.tab("(3.17)")
+report.figure(
+    "fig21",
+    figures.fits.signs(fits, "3.17", "gridded"),
+    alt="Signs of the coefficients of model 3.17.",
+    caption="""
+    **Figure 21.** The coefficients of (3.17), for the simulated SSH. Fig. 20 of the lesson has its explained variance.
+    """,
+)
+report.figure(
+    "fig22",
+    figures.fits.signs(fits, "3.17", "gridded", averaged=True),
+    alt="Signs of the averaged coefficients of model 3.17.",
+    caption="""
+    **Figure 22.** The same simulated coefficients, averaged.
+    """,
+)
+report.tab("(3.17), slow")
+report.figure(
+    "fig24",
+    figures.fits.signs(fits, "3.17", "low-passed"),
+    alt="Signs of the coefficients of model 3.17 for long periods.",
+    caption="""
+    **Figure 24.** The coefficients of (3.17) for periods over 100 days, for the simulated SSH.
+    Fig. 23 of the lesson has its explained variance.
+    """,
+)
+report.figure(
+    "fig25",
+    figures.fits.signs(fits, "3.17", "low-passed", averaged=True),
+    alt="Signs of the averaged coefficients of model 3.17 for long periods.",
+    caption="""
+    **Figure 25.** The same simulated coefficients, averaged.
+    """,
+)
+report.tab("(3.15), 6°")
+report.figure(
+    "fig26",
+    figures.fits.explained(fits, "3.15", "6°"),
+    alt="Explained variance of model 3.15 on averaged data.",
+    caption="""
+    **Figure 26.** Model (3.15), with the simulated data averaged over 6° squares first.
+    """,
+)
+report.figure(
+    "fig27",
+    figures.fits.signs(fits, "3.15", "6°"),
+    alt="Signs of the coefficients on averaged data.",
+    caption="""
+    **Figure 27.** Its coefficients, for the simulated SSH. Averaging the data is not the same as
+    averaging the coefficients, as in Fig. 16 of the lesson.
+    """,
+)
+
+# %% [markdown]
+# ### Relief, and time
+#
+# Figs. 41 and 44 are in the lesson.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.tab("(3.18)")
+report.figure(
+    "fig28",
+    figures.fits.explained(fits, "3.18"),
+    alt="Explained variance of model 3.18.",
+    caption="""
+    **Figure 28.** The topographic Sverdrup balance with pressure, (3.18), on the simulated data.
+    """,
+)
+report.figure(
+    "fig29",
+    figures.fits.signs(fits, "3.18"),
+    alt="Signs of the coefficients of model 3.18.",
+    caption="""
+    **Figure 29.** Its coefficients. The simulated SSH has no response to pressure at all, so any in
+    (c) and (d) is chance, or the wind's by proxy.
+    """,
+)
+report.tab("(3.19)")
+report.figure(
+    "fig30",
+    figures.fits.explained(fits, "3.19"),
+    alt="Explained variance of model 3.19.",
+    caption="""
+    **Figure 30.** The same balance without pressure, (3.19), on the simulated data.
+    """,
+)
+report.figure(
+    "fig31",
+    figures.fits.signs(fits, "3.19"),
+    alt="Signs of the coefficients of model 3.19.",
+    caption="""
+    **Figure 31.** Its coefficients. The curl's is mostly positive under the simulated storm tracks.
+    """,
+)
+report.figure(
+    "fig36",
+    figures.fits.sizes(fits, "3.19"),
+    alt="Sizes of the terms of model 3.19.",
+    caption="""
+    **Figure 36.** The sizes of its terms, in the simulated data.
+    """,
+)
+report.figure(
+    "fig37",
+    figures.fits.size_ratios(fits, "3.19"),
+    alt="Ratios of the sizes of the terms of model 3.19.",
+    caption="""
+    **Figure 37.** Their ratios. The simulated forcing is far too weak to explain the output, except
+    in the central North Pacific and the far southeast.
+    """,
+)
+report.tab("(3.19), north")
+report.figure(
+    "fig32",
+    figures.fits.explained(fits, "3.19", box=NORTH),
+    alt="Explained variance of model 3.19 in the north.",
+    caption="""
+    **Figure 32.** Model (3.19) in the simulated North Pacific.
+    """,
+)
+report.figure(
+    "fig33",
+    figures.fits.signs(fits, "3.19", box=NORTH),
+    alt="Signs of the coefficients of model 3.19 in the north.",
+    caption="""
+    **Figure 33.** Its coefficients, in the simulated North Pacific.
+    """,
+)
+report.figure(
+    "fig34",
+    figures.fits.sizes(fits, "3.19", box=NORTH),
+    alt="Sizes of the terms in the north.",
+    caption="""
+    **Figure 34.** The sizes of its terms, in the simulated North Pacific.
+    """,
+)
+report.figure(
+    "fig35",
+    figures.fits.size_ratios(fits, "3.19", box=NORTH),
+    alt="Ratios of the sizes of the terms in the north.",
+    caption="""
+    **Figure 35.** Their ratios, in the simulated North Pacific. White would be a balance.
+    """,
+)
+report.tab("(3.20), curl")
+report.figure(
+    "fig38",
+    figures.fits.explained(fits, "3.20-curl"),
+    alt="Explained variance of model 3.20 with the curl alone.",
+    caption="""
+    **Figure 38.** The time-dependent balance, (3.20), with the curl as its only input, on the
+    simulated data.
+    """,
+)
+report.figure(
+    "fig39",
+    figures.fits.signs(fits, "3.20-curl"),
+    alt="The sign of the curl's coefficient.",
+    caption="""
+    **Figure 39.** Its one coefficient, for the simulated data.
+    """,
+)
+report.figure(
+    "fig40",
+    figures.fits.size_ratios(fits, "3.20-curl"),
+    alt="The ratio of the curl's size to the output's.",
+    caption="""
+    **Figure 40.** The size of the simulated curl term, against the output's.
+    """,
+)
+report.tab("(3.20)")
+report.figure(
+    "fig42",
+    figures.fits.signs(fits, "3.20"),
+    alt="Signs of the coefficients of model 3.20.",
+    caption="""
+    **Figure 42.** The coefficients of all of (3.20), for the simulated data. Fig. 41 of the lesson has its
+    explained variance.
+    """,
+)
+report.figure(
+    "fig43",
+    figures.fits.sizes(fits, "3.20"),
+    alt="Sizes of the terms of model 3.20.",
+    caption="""
+    **Figure 43.** The sizes of its terms, in the simulated data. Fig. 44 of the lesson has their ratios.
+    """,
+)
+report.tab("(3.21)")
+report.figure(
+    "fig45",
+    figures.fits.explained(fits, "3.21"),
+    alt="Explained variance of model 3.21.",
+    caption=f"""
+    **Figure 45.** The autoregressive model, (3.21), explains {explained["3.21", "band-passed"][0]:.0%}
+    of the simulated vorticity.
+    """,
+)
+report.figure(
+    "fig46",
+    figures.fits.signs(fits, "3.21"),
+    alt="Signs of the input coefficients of model 3.21.",
+    caption="""
+    **Figure 46.** Its inputs' coefficients, for the simulated data.
+    """,
+)
+report.figure(
+    "fig47",
+    figures.fits.persistence(fits),
+    alt="The coefficient on past vorticity.",
+    caption="""
+    **Figure 47.** The coefficient on the last cycle's simulated vorticity, which is $-a_1$.
+    It is large and positive everywhere: persistence does the explaining.
+    """,
+)
+report.figure(
+    "fig48",
+    figures.fits.explained(fits, "3.21", box=SOUTH),
+    alt="Explained variance of model 3.21 in the south.",
+    caption="""
+    **Figure 48.** Model (3.21) in the simulated South Pacific.
+    """,
+)
+
+# %% [markdown]
+# ## The Kalman filter
+#
+# ### The errors
+#
+# A ten-day run of the model from each map, with no assimilation, tells the data's error from the model's, if the two
+# are independent (4.33, 4.34). The variance of their difference is the sum of the two errors, and the difference of their
+# variances is the difference of the errors.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.tab("In time")
+report.figure(
+    "fig49",
+    figures.filters.errors_in_time(filters),
+    alt="Estimated errors of the data and of a ten-day run, against time.",
+    caption=f"""
+    **Figure 49.** The two errors in the simulated northeast box. Over all the twins, that of the data is
+    {report["bt.data_error_share"]} of their variance.
+    """,
+)
+report.tab("In space")
+report.figure(
+    "fig50",
+    figures.filters.errors_in_space(filters),
+    alt="Maps of the estimated errors of the data and of a ten-day run.",
+    caption="""
+    **Figure 50.** The same simulated errors, averaged in time. Nothing keeps such an estimate from
+    being negative.
+    """,
+)
+report.tab("The first maps")
+report.figure(
+    "fig51",
+    figures.filters.first_maps(filters),
+    alt="The first two SSH maps.",
+    caption="""
+    **Figure 51.** The simulated initial state, and the data ten days later.
+    """,
+)
+report.tab("f / h")
+report.figure(
+    "fig52",
+    figures.filters.potential_vorticity(filters),
+    alt="A map of f over h.",
+    caption="""
+    **Figure 52.** The potential vorticity, from real relief. A steady, unforced flow would follow its
+    contours.
+    """,
+)
+
+# %% [markdown]
+# ### The northeast
+#
+# Figs. 54 and 58 are in the lesson.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.tab("One cycle")
+report.figure(
+    "fig53",
+    figures.filters.one_cycle(filters),
+    alt="Forecast, filtered and observed maps at one cycle.",
+    caption="""
+    **Figure 53.** Cycle 25 of the simulated data, with the thesis's larger errors: $Q$ = 3, $R$ = 4
+    and $P(0)$ = 36 cm².
+    """,
+)
+report.tab("Stated errors")
+report.figure(
+    "fig55",
+    figures.filters.stated_errors(filters),
+    alt="The filter's stated error variances against time.",
+    caption=f"""
+    **Figure 55.** The stated errors, which do not depend on the simulated data. The forecast's is
+    within 1% of its last value after {report["bt.steady_after"]} cycles. Dotted lines freeze the
+    gain after five, as the thesis does.
+    """,
+)
+report.tab("One point")
+report.figure(
+    "fig56",
+    figures.filters.point(filters, "northeast"),
+    alt="The data and three estimates at one point.",
+    caption="""
+    **Figure 56.** The simulated data and the estimates at 160°W, 40°N.
+    """,
+)
+
+# %% [markdown]
+# ### Elsewhere
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.tab("Southeast")
+report.figure(
+    "fig59",
+    figures.filters.explained(filters, "southeast"),
+    alt="Explained variance in the southeast box.",
+    caption=f"""
+    **Figure 59.** In the simulated southeast box, 140° to 90°W and 50° to 30°S, the forecast explains
+    {number(shares["southeast"]["forecast"][0])} of the variance.
+    """,
+)
+report.tab("Central east")
+report.figure(
+    "fig60",
+    figures.filters.explained(filters, "central"),
+    alt="Explained variance in the central east box.",
+    caption=f"""
+    **Figure 60.** In the simulated central east box, 152° to 118°W and 10° to 30°N, with the larger
+    errors. The forecast's misfit is {number(1 - shares["central"]["forecast"][0])} times the data's variance.
+    """,
+)
+report.figure(
+    "fig57",
+    figures.filters.point(filters, "central"),
+    alt="The data and three estimates at a point in the central east box.",
+    caption="""
+    **Figure 57.** The simulated data and the estimates at 140°W, 20°N, with the usual errors.
+    """,
+)
+
+# %% [markdown]
+# ## Beyond the thesis
+#
+# ### How much of the fit is chance?
+#
+# The flat-bottom fits again, after the lesson's random Fourier phases have cut the forcing's link to the ocean.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+for n, (model, data) in enumerate(regressions.FLAT_BOTTOM):
+    report.mean_finding(
+        f"null_{n}",
+        f"({model}), {data}: explained with shuffled forcing",
+        by_chance[model, data],
+    )
+    report.mean_finding(
+        f"null_gain_{n}",
+        f"({model}), {data}: gain from the true forcing",
+        explained[model, data] - by_chance[model, data],
+    )
+report.findings_table("null")
+
+# %% [markdown]
+# ### Could the tests have said yes?
+#
+# What the tests report in the northeast box of the lesson's remixed twins. The forecasts and persistence are scored without the boundary cells.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+for test, text in power.TESTS.items():
+    report.mean_finding(
+        f"pure_{test}",
+        f"A wholly barotropic ocean. {text}",
+        sweep["scores"][test][:, -1],
+    )
+for test, crossing in sweep["beats_persistence_above"].items():
+    report.mean_finding(
+        f"pure_crossing_{test}",
+        f"{power.TESTS[test]} beats persistence above a barotropic share of",
+        crossing,
+    )
+report.findings_table("pure")

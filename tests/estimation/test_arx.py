@@ -38,19 +38,6 @@ def test_gaps_land_and_redundant_inputs(rng):
     np.testing.assert_allclose(fit.standard_error[2:, :1], arx.fit(z, [u]).standard_error[2:])
 
 
-def test_parameter_averaging_is_the_appendix_s_formula(rng):
-    u, v, z = rng.standard_normal((3, 50, 3, 3))
-    fit = arx.fit(z + u, [u, v])
-    mean, error = arx.average_parameters(fit, 3, 0.25)
-    weights = (fit.explained / fit.explained.mean())[..., None, None] * np.linalg.inv(
-        fit.covariance
-    )
-    covariance = np.linalg.inv(weights.sum(axis=(0, 1)))
-    expected = covariance @ np.einsum("yxij,yxj->i", weights, fit.coefficient)
-    np.testing.assert_allclose(mean[1, 1], expected)
-    np.testing.assert_allclose(error[1, 1], 2 * np.sqrt(covariance.diagonal()))
-
-
 @pytest.mark.parametrize("memory", [0, 0.9])
 def test_the_p_value_is_honest_about_red_noise_and_still_has_power(rng, memory):
     z, u, v, w = signal.lfilter([1], [1, -memory], rng.standard_normal((4, 150, 3000)), axis=1)[

@@ -1,12 +1,10 @@
-"""The vortex census of Weiss and Grooms (2017), section II B."""
+"""Connected regions above a threshold: the first step in a census of vortices or eddies."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
-
-LARGEST_AREA = 300  # grid points
 
 
 @dataclass(frozen=True)
@@ -45,24 +43,3 @@ def regions_above(
         wrapped = beside % field.shape
         interior &= above[*wrapped.T] & ((beside == wrapped) | periodic).all(axis=1)
     return Regions(labels, peaks, interior)
-
-
-def find_vortices(field: np.ndarray) -> np.ndarray:
-    """Rows and columns of the vortices in a doubly periodic field, as [vortex, 2]."""
-    threshold, centres = 2 * np.sqrt(np.mean(field**2)), []
-    for signed in (field, -field):
-        regions = regions_above(signed, threshold, (True, True))
-        centres.append(regions.peaks[regions.interior & (regions.total(1.0) <= LARGEST_AREA)])
-    return np.concatenate(centres)
-
-
-def around(field: np.ndarray, centres: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """A periodic field at the same offsets [..., 2] from each centre, as [centre, ...]."""
-    points = (centres.reshape(-1, *[1] * (offsets.ndim - 1), 2) + offsets) % field.shape
-    return field[points[..., 0], points[..., 1]]
-
-
-def farther_than(points: np.ndarray, others: np.ndarray, distance: float, size: int) -> np.ndarray:
-    """The points that are at least `distance` from all the others, on a periodic square."""
-    apart = (points[:, None] - others + size // 2) % size - size // 2
-    return points[(np.linalg.norm(apart, axis=-1) >= distance).all(axis=1)]

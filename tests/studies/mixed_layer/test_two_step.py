@@ -9,7 +9,7 @@ from eddybook.models.mixed_layer import Forcing, MixedLayer
 from eddybook.numerics.harmonics import SeasonalCycle
 from eddybook.studies.mixed_layer import optimal_average as appendix
 from eddybook.studies.mixed_layer.mean_height import height_correction
-from eddybook.studies.mixed_layer.two_step import Settings, SstMaps, two_step_filter
+from eddybook.studies.mixed_layer.two_step import FilterSettings, SstMaps, two_step_filter
 from scipy import signal
 
 Y, X = np.mgrid[:11, :13] / 10
@@ -30,7 +30,7 @@ def test_a_planted_flux_is_recovered():
     planted = 150 * np.sin(phase) + 60 * np.cos(2 * phase) * (X - 0.6)
     forcing = Forcing(sunlight=120.0, stress_x=0.03, depth=50.0)
     sst = history(forcing, planted, 20 - Y)
-    settings = Settings(first_gain=0.9, other_gain=0.9, smoothing=0, residual_kept=1)
+    settings = FilterSettings(first_gain=0.9, other_gain=0.9, smoothing=0, residual_kept=1)
     found = two_step_filter(MODEL, forcing, sst, 50.0, settings)
     assert np.sqrt(np.mean((found.flux - planted) ** 2)) < 0.04 * planted.std()
     assert np.abs(found.flux - planted).mean() < np.abs(found.filtered_flux - planted).mean()
@@ -39,7 +39,7 @@ def test_a_planted_flux_is_recovered():
 @pytest.mark.parametrize("gain", [0.2, 0.8])
 def test_the_stated_gain_is_the_one_applied(gain):
     warming = np.r_[np.zeros(5), np.ones(20)].cumsum()[:, None, None] + 0 * Y
-    settings = Settings(first_gain=gain, smoothing=0)
+    settings = FilterSettings(first_gain=gain, smoothing=0)
     sst = SstMaps(warming, 0 * warming + 0.3)
     found = two_step_filter(MODEL, Forcing(depth=50.0), sst, 50.0, settings)
     heating = found.modes.expand(found.amplitudes)[4:8, 5, 5] * WEEK

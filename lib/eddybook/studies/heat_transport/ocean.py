@@ -36,3 +36,5 @@ OCEANS = {
         precision="float32",
     ),
 }
+TITLES = {"low": "Low latitudes", "high": "High latitudes"}
+ALTIMETERS = {"low": 8, "high": 4}  # the Nyquist wavenumber N of the networks of the paper's day

@@ -4,13 +4,15 @@ The truth is the mixed-layer model on a grid three times finer than the paper's,
 domain and other constants, forced by the real seasonal cycle and by random weather.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import xarray as xr
 from scipy import ndimage, special
 
 from eddybook.earth import DAY, WEEK
+from eddybook.experiment import Result, Workers, stream
+from eddybook.io.shipped import load_shipped
 from eddybook.models.mixed_layer import Forcing, stirring
 from eddybook.models.wind import stress_per_wind
 from eddybook.numerics.random_fields import random_maps
@@ -165,3 +167,16 @@ def simulate(data: xr.Dataset, rng: np.random.Generator) -> Twin:
         true_flux=by_week(daily_flux[record]).mean(axis=1),
         planted_error=np.where(wet, error, np.nan),
     )
+
+
+def twins(count: int, rng: np.random.Generator, workers: Workers) -> list[Twin]:
+    """So many independent twins, which the experiments share."""
+    cases = [(stream(rng, "twin", n),) for n in range(count)]
+    return [
+        Twin(Forcing(**arrays["forcing"]), **{k: v for k, v in arrays.items() if k != "forcing"})
+        for arrays in workers.steps(_twin_as_arrays, cases, "twins")
+    ]
+
+
+def _twin_as_arrays(rng: np.random.Generator) -> Result:
+    return asdict(simulate(load_shipped("north_atlantic"), rng))

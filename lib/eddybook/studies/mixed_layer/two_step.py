@@ -44,7 +44,7 @@ class SstMaps:
 
 
 @dataclass(frozen=True)
-class Settings:
+class FilterSettings:
     """The filter's choices. The defaults are those of the paper's final run."""
 
     temperature_modes: int = 30
@@ -124,7 +124,7 @@ def two_step_filter(
     forcing: Forcing,
     sst: SstMaps,
     first_depth: np.ndarray,
-    settings: Settings,
+    settings: FilterSettings,
     usual_depth: np.ndarray | None = None,
 ) -> FluxEstimate:
     """Estimate the surface flux of each week.

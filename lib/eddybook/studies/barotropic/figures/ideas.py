@@ -1,0 +1,41 @@
+"""What the tests assume of the ocean, and what they can tell about it."""
+
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
+from eddybook import style
+from eddybook.experiment import Result
+from eddybook.studies.barotropic.power import TESTS
+
+
+def system() -> Figure:
+    """Fig. 1: the ocean as a system with inputs, noise and an output."""
+    fig, ax = plt.subplots(figsize=(5.5, 1.8))
+    box = dict(boxstyle="square,pad=1.3", fc="#d6e9f5")
+    ax.text(0, 0, "The ocean", ha="center", va="center", bbox=box)
+    for text, (x, y), start, end in (
+        ("Inputs u:\nwind, pressure", (-1.15, 0), (-0.8, 0), (-0.33, 0)),
+        ("Output z:\nsea surface height", (1.22, 0), (0.33, 0), (0.8, 0)),
+        ("Noise e", (0, 0.95), (0, 0.8), (0, 0.32)),
+    ):
+        ax.text(x, y, text, ha="center", va="center")
+        ax.annotate("", end, start, arrowprops=dict(arrowstyle="-|>", fc="k"))
+    ax.set(xlim=(-1.6, 1.7), ylim=(-0.4, 1.1))
+    ax.axis("off")
+    return fig
+
+
+def power_of_tests(result: Result) -> Figure:
+    """What each test reports against the true barotropic share, from `vary_share`."""
+    fig, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 4.0))
+    looks = list(zip((style.RED, style.BLUE, style.BLACK), "os^", strict=True))
+    for n, (test, text) in enumerate(TESTS.items()):
+        mean, (colour, marker) = result["scores"][test].mean(axis=0), looks[n % 3]
+        axes[n // 3].plot(result["shares"], mean, color=colour, marker=marker, ms=4, label=text)
+    labels = {"(a) Regression": "Share", "(b) Kalman filter": "Share of the variance explained"}
+    for ax, (title, label) in zip(axes, labels.items(), strict=True):
+        ax.axhline(0, color="k", lw=0.4)
+        ax.set(title=title, xlabel="True barotropic share", ylabel=label)
+        ax.set_ylim(None, 1.05)
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
+    return fig

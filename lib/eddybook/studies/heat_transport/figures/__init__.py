@@ -1,0 +1,24 @@
+"""The study's figures, each from the experiments' results."""
+
+from eddybook.studies.heat_transport.figures.beyond import posterior_flux, units_sweep
+from eddybook.studies.heat_transport.figures.estimates import (
+    flux_series,
+    learnt_biases,
+    mean_fluxes,
+    optimal_interpolation,
+    spectra,
+)
+from eddybook.studies.heat_transport.figures.oceans import aliasing_set, climatology, snapshot
+
+__all__ = [
+    "aliasing_set",
+    "climatology",
+    "flux_series",
+    "learnt_biases",
+    "mean_fluxes",
+    "optimal_interpolation",
+    "posterior_flux",
+    "snapshot",
+    "spectra",
+    "units_sweep",
+]

@@ -1,0 +1,117 @@
+"""The simulated records that all the experiments share, and the climatology fitted to each."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from eddybook.diagnostics import flow
+from eddybook.diagnostics.skill import block_means, ratio_of_means
+from eddybook.diagnostics.two_layer import Band
+from eddybook.estimation.super_resolution.stochastic_model import (
+    StochasticModel,
+    fit_mean_stochastic_model,
+)
+from eddybook.experiment import Result, Workers, stream
+from eddybook.io.shipped import load_shipped
+from eddybook.models.grid import Grid
+from eddybook.models.qg import QGModel
+from eddybook.progress import progress
+from eddybook.studies.heat_transport.ocean import DEFORMATION_WAVENUMBER, OCEANS, UPPER_FRACTION
+from eddybook.studies.heat_transport.settings import Settings
+
+SNAPSHOTS = 6  # of the truth, in each turnover
+SAMPLES = 32  # points along each side of the finest network
+# Named in full, so that the code hash finds these files.
+STATES = {"low": "state_keating_low", "high": "state_keating_high"}
+
+
+def band(largest: int) -> Band:
+    """The oceans' modes with |k| and |l| up to `largest`."""
+    return Band(largest, largest, 2 * np.pi, 2 * np.pi, UPPER_FRACTION, DEFORMATION_WAVENUMBER)
+
+
+WIDE = band(24)  # the modes for which we keep statistics
+_MODEL_ARRAYS = ("structure", "energy", "damping", "frequency")
+
+
+def pack(model: StochasticModel) -> Result:
+    """A stochastic model of one of the oceans as plain arrays, which a result can hold."""
+    return {name: getattr(model, name) for name in _MODEL_ARRAYS} | {"largest": model.band.k_max}
+
+
+def unpack(packed: Result) -> StochasticModel:
+    """The model that `pack` was given."""
+    return StochasticModel(band(int(packed["largest"])), *(packed[name] for name in _MODEL_ARRAYS))
+
+
+def true_flux(psi: np.ndarray, grid: Grid) -> float:
+    """⟨v₁ τ⟩ of Eq. 2.4, from all the modes of psi[layer, y, x]."""
+    northward = flow.apply_in_fourier_space(psi[0], 1j * grid.kx)
+    return np.sqrt(UPPER_FRACTION * (1 - UPPER_FRACTION)) * np.mean(northward * (psi[0] - psi[1]))
+
+
+def share(estimate: np.ndarray, true: np.ndarray) -> np.ndarray:
+    """One series' time mean over another's, and its standard error from ten stretches of them."""
+    return np.array(ratio_of_means(block_means(estimate), block_means(true)))
+
+
+def settle(
+    ocean: QGModel, regime: str, rng: np.random.Generator, duration: float
+) -> tuple[xr.DataArray, float]:
+    """A state of this seed's own, and the turnover time."""
+    spun_up = load_shipped(STATES[regime]).psi.values
+    psi = flow.resample(spun_up, ocean.grid.ny, ocean.grid.nx)
+    states = ocean.run(ocean.state(psi) + ocean.noise(rng, 0.02 * psi.std()), duration / 20, 20)
+    late = states.values[10:]
+    stretching = np.einsum("ij,tjyx->tiyx", ocean.layers.stretching(1), late)
+    pv = flow.vorticity(late, ocean.grid) + stretching
+    return states[-1], 2 * np.pi / np.sqrt((pv**2).mean(axis=(0, 2, 3)) @ ocean.layers.thickness)
+
+
+def climatology(
+    ocean: QGModel, states: Iterator[xr.DataArray], turnover: float, cycles: int
+) -> tuple[StochasticModel, list[float]]:
+    """The stochastic model, and the flux in the stretch that it was fitted to."""
+    modes, flux = [], []
+    for psi in progress(states, SNAPSHOTS * cycles, "climatology"):
+        modes.append(WIDE.modes(psi.values).astype(np.complex64))
+        flux.append(true_flux(psi.values, ocean.grid))
+    return fit_mean_stochastic_model(np.array(modes), WIDE, turnover / SNAPSHOTS), flux
+
+
+def simulate(
+    regime: str, rng: np.random.Generator, lead_in: float, training: int, settling: int, scored: int
+) -> Result:
+    """One ocean's record. `known` is all that an estimator is given; the rest is for scoring.
+
+    `samples` has the settling and the scored cycles. `flux` has every snapshot of the scored ones,
+    and the spectra [cycle, mode] have the last snapshot of each.
+    """
+    ocean = OCEANS[regime]
+    start, turnover = settle(ocean, regime, rng, lead_in)
+    states = ocean.snapshots(start, turnover / SNAPSHOTS)
+    model, early_flux = climatology(ocean, states, turnover, training)
+    flux, samples, modes = [], [], []
+    skip = ocean.grid.nx // SAMPLES
+    for n, psi in enumerate(progress(states, SNAPSHOTS * (settling + scored), "truth"), 1):
+        flux.append(true_flux(psi.values, ocean.grid))
+        if n % SNAPSHOTS == 0:
+            samples.append(psi.values[0, ::skip, ::skip].copy())  # point values, so truly aliased
+            modes.append(WIDE.modes(psi.values))
+    scored_modes = np.array(modes[settling:])
+    return {
+        "known": {"turnover": turnover, "model": pack(model), "samples": np.array(samples)},
+        "flux": np.array(flux[SNAPSHOTS * settling :]),
+        "whole_flux": np.array(early_flux + flux),
+        "flux_spectrum": WIDE.heat_flux(scored_modes),
+        "energy_spectrum": WIDE.kinetic_energy(scored_modes),
+        "snapshot": psi.values,
+    }
+
+
+def simulate_both(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
+    """The record of each regime. It is too bulky to be an experiment's result."""
+    cycles = settings.training_cycles, settings.settling_cycles, settings.scored_cycles
+    cases = [(regime, stream(rng, regime), settings.lead_in, *cycles) for regime in OCEANS]
+    return dict(zip(OCEANS, workers.steps(simulate, cases, "oceans"), strict=True))

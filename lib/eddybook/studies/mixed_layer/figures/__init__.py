@@ -1,0 +1,1 @@
+"""The study's figures, each from an experiment's result."""

@@ -4,9 +4,10 @@ import xarray as xr
 from eddybook import InputError, assimilate, regress
 from eddybook.earth import DAY
 from eddybook.estimation.barotropic import assimilation as barotropic_assimilation
+from eddybook.estimation.barotropic import balance
 from eddybook.estimation.barotropic.regression import MODELS
 from eddybook.estimation.barotropic.terms import Fields
-from eddybook.methods import regression
+from eddybook.io.maps import Maps
 from eddybook.models.barotropic import Barotropic
 from eddybook.models.mesh import Mesh
 from eddybook.numerics.harmonics import anomalies
@@ -62,7 +63,7 @@ def test_the_time_dependent_balance_is_accepted_where_sverdrups_is_not(basin):
 def test_bands_of_latitude_change_nothing(basin, model, monkeypatch):
     basin["slp"] = (1010 + 50 * basin.taux.roll(time=99)).assign_attrs(units="hPa")
     whole = regress(basin.ssh[::8], basin, model=model)
-    monkeypatch.setattr(regression, "VALUES_AT_ONCE", 1)
+    monkeypatch.setattr(balance, "VALUES_AT_ONCE", 1)
     xr.testing.assert_allclose(regress(basin.ssh[::8], basin, model=model), whole, atol=1e-9)
     assert ("pressure_x" in whole.term) == (model[:4] in ("3.15", "3.17", "3.18"))
 
@@ -154,3 +155,13 @@ def test_inputs_that_do_not_meet_are_refused(windy, method):
     ):
         with pytest.raises(InputError, match=words):
             method(windy.ssh, other)
+
+
+def test_the_maps_are_not_read_again_for_each_band(windy, monkeypatch):
+    reads, real = [], Maps.read
+    monkeypatch.setattr(Maps, "read", lambda *args: (reads.append(1), real(*args))[1])
+    regress(windy)
+    in_one_band = len(reads)
+    monkeypatch.setattr(balance, "VALUES_AT_ONCE", 1)
+    regress(windy)
+    assert len(reads) == 2 * in_one_band > 0

@@ -83,10 +83,6 @@ class MapSeries:
         if onto is not None:
             self._regrid = Regridder((maps.latitude, maps.longitude), onto, maps.periodic)
 
-    def on(self, grid: tuple[np.ndarray, np.ndarray]) -> "MapSeries":
-        """The same maps on another grid."""
-        return MapSeries(self.maps, grid)
-
     @classmethod
     def around(
         cls,

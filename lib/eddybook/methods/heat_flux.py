@@ -10,19 +10,16 @@ from eddybook.earth import WEEK
 from eddybook.errors import InputError
 from eddybook.estimation.pointwise_flux import budget_residual, smooth_flux
 from eddybook.io import times
-from eddybook.io.maps import Maps
-from eddybook.io.quantities import MLD, SHORTWAVE, SSH, SST, STRESS_X, STRESS_Y
-from eddybook.io.selection import Inputs, Source, check_units_used
-from eddybook.io.series import MapSeries, PointSeries, is_point
-from eddybook.io.units import Quantity
-from eddybook.methods.alignment import NoDataError, Series, warn_of_gaps
-from eddybook.methods.weekly_record import by_week, week_edges
+from eddybook.io.alignment import NoDataError, Series, warn_of_gaps
+from eddybook.io.quantities import MLD, SSH, SST
+from eddybook.io.selection import Inputs, Source
+from eddybook.io.series import MapSeries, is_point
+from eddybook.io.weekly_record import QUANTITIES, by_week, find_series, week_edges
 from eddybook.models.mesh import Mesh
 from eddybook.models.mixed_layer import MixedLayer
 
 log = logging.getLogger("eddybook")
 
-QUANTITIES = (SST, STRESS_X, STRESS_Y, SHORTWAVE, MLD)
 WEEKS_AT_ONCE, OVERLAP = 52, 10  # for maps
 MOST_VALUES = 25_000_000  # cells times weeks; each takes about 250 bytes
 _ATTRS = {
@@ -79,7 +76,7 @@ def flux_blocks(
     inputs = Inputs(data, QUANTITIES, names)
     if var is not None:
         inputs.names["ssh"] = var
-    series = _read(inputs, box, units)
+    series = find_series(inputs, box, units)
     sst = series[SST]
     edges, origin = week_edges(sst), sst.dates[0]
     weeks, left_out = len(edges) - 1, ["geostrophic advection"] * (SSH not in series)
@@ -146,27 +143,3 @@ def _dataset(
 def is_one_point(data: Source, names: Mapping[str, str]) -> bool:
     """Whether the input is a point's record, and not maps."""
     return is_point(Inputs(data, QUANTITIES, names), SST)
-
-
-def _read(
-    inputs: Inputs, box: Sequence[float] | None, units: Mapping[str, str] | None
-) -> dict[Quantity, Series]:
-    """Each quantity that there is, on the SST's grid."""
-    wanted = [q for q in QUANTITIES if q is not MLD or inputs.has(MLD)]
-    series: dict[Quantity, Series]
-    if is_point(inputs, SST):
-        if box is not None or "ssh" in inputs.names:
-            raise InputError("--box and --var are for maps, and this is one point's record")
-        series = {quantity: PointSeries(inputs, quantity, units) for quantity in wanted}
-    else:
-        maps = Maps(*inputs.require(SST), box, units)
-        grid = maps.latitude, maps.longitude
-        others = wanted[1:] + [SSH] * inputs.has(SSH)
-        series = {SST: MapSeries(maps)}
-        series |= {q: MapSeries.around(inputs, q, grid, units) for q in others}
-    check_units_used(units, [one.name for one in series.values()])
-    if MLD in series and not len(series[MLD].dates):
-        del series[MLD]
-    if SSH in series and series[SSH].name.lower() in ("sla", "ssha"):
-        log.warning("%r is an anomaly, so the mean currents carry no heat here", series[SSH].name)
-    return series

@@ -5,16 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from eddybook.earth import DAY
-from eddybook.errors import InputError
-from eddybook.estimation.barotropic.regression import WITH_PRESSURE, check_model, regression
+from eddybook.estimation.barotropic.balance import check_periods, fit_balance
+from eddybook.estimation.barotropic.regression import WITH_PRESSURE, check_model
+from eddybook.io.forced_ssh import ForcedSsh
 from eddybook.io.selection import Source
-from eddybook.methods.forced_ssh import ForcedSsh
-from eddybook.numerics.binning import usual_step
-from eddybook.numerics.harmonics import band_pass, in_band
 
 FEWEST_MAPS = 12
-VALUES_AT_ONCE = 3_000_000  # of each field: a larger problem goes in bands of latitude
 _DESCRIPTIONS = {
     "explained_variance": "share of the output's variance that the fit explains, in-sample",
     "final_prediction_error": "Akaike's estimate of the share left unexplained in new data",
@@ -61,39 +57,15 @@ def regress(
         ssh, forcing, relief, resolution, names, var, box, units, model in WITH_PRESSURE
     )
     data.require_maps(FEWEST_MAPS)
-    step = usual_step(data.seconds)
-    if band is not None:
-        _check_band(band, data.seconds)
-    count, parts = len(data.depth), []
-    stride = max(4, VALUES_AT_ONCE // (len(data.seconds) * data.depth.shape[1]))
-    for start in range(0, count, stride):
-        first = max(start - 2, 0)  # two rows more on each side, for the derivatives
-        fields = data.fields(slice(first, start + stride + 2))
-        if band is not None:
-            fields = fields.changed(lambda series: band_pass(series, step / DAY, *band))
-        problem = regression(model, fields)
-        fit = problem.fit()
-        chance = problem.p_value() + 0 * fit.explained
-        maps = [fit.explained, fit.final_prediction_error, chance]
-        maps += [fit.coefficient, fit.standard_error, fit.coefficient * fit.scale]
-        parts.append([values[start - first :][:stride] for values in maps])
+    if (periods := None if band is None else list(band)) is not None:
+        check_periods(periods, data.seconds)
+    record = data.read()
+
+    terms, maps = fit_balance(model, record, periods)
 
     result = xr.Dataset(attrs={"model": model, "maps_used": len(data.seconds)})
-    for (name, text), bands in zip(_DESCRIPTIONS.items(), zip(*parts, strict=True), strict=True):
-        values = np.concatenate(bands)
+    for name, values in maps.items():
         labelled = data.label(values if values.ndim == 2 else np.moveaxis(values, -1, 0))
         labelled = labelled if values.ndim == 2 else labelled.rename(dim_0="term")
-        result[name] = labelled.assign_attrs(long_name=text, units="1")
-    if result["explained_variance"].isnull().all():
-        raise InputError("no sea point has enough SSH and forcing that vary at the same times")
-    return result.assign_coords(term=("term", list(problem.terms), {"long_name": "input"}))
-
-
-def _check_band(band: Sequence[float], seconds: np.ndarray) -> None:
-    step = usual_step(seconds)
-    if len(band) != 2 or not 0 <= band[0] < band[1]:
-        raise InputError(f"the band must be SHORTEST LONGEST, in days; got {list(band)}")
-    if np.ptp(np.diff(seconds)) > 0.2 * step:
-        raise InputError("a band of periods needs evenly spaced maps; fill the gaps first")
-    if in_band(len(seconds), step / DAY, *band)[1:].sum() < 4:
-        raise InputError("the band holds fewer than four of the record's frequencies; widen it")
+        result[name] = labelled.assign_attrs(long_name=_DESCRIPTIONS[name], units="1")
+    return result.assign_coords(term=("term", terms, {"long_name": "input"}))

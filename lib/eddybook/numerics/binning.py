@@ -1,17 +1,49 @@
 """Putting gappy samples, hourly to monthly, on a regular clock."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from eddybook.numerics.harmonics import SeasonalCycle
+from eddybook.numerics.scratch import Scratch
 
 
 def usual_step(seconds: np.ndarray) -> float:
     """The median spacing of increasing times; zero if there is only one."""
     return float(np.median(np.diff(seconds))) if len(seconds) > 1 else 0.0
+
+
+def _each_bin(
+    blocks: Iterable[np.ndarray], seconds: np.ndarray, edges: np.ndarray
+) -> Iterator[np.ndarray]:
+    """[(mean, offset, count), y, x] for each bin in turn."""
+
+    def means(sums: np.ndarray) -> np.ndarray:
+        with np.errstate(invalid="ignore"):
+            return np.concatenate([sums[:2] / sums[2], sums[2:]])
+
+    which = np.searchsorted(edges, seconds, side="right") - 1
+    sums, done, current = np.empty(0), 0, 0
+    for block in blocks:
+        if not done:
+            sums = np.zeros((3, *block.shape[1:]))
+        own = which[done : done + len(block)]
+        for n in np.unique(own[(own >= 0) & (own < len(edges) - 1)]):
+            while current < n:
+                yield means(sums)
+                sums[:], current = 0, current + 1
+            part = slice(*np.searchsorted(own, [n, n + 1]))
+            known = np.isfinite(block[part])
+            sums[0] += np.where(known, block[part], 0).sum(axis=0)
+            sums[1] += np.tensordot(seconds[done:][part] - edges[n], known, 1)
+            sums[2] += known.sum(axis=0)
+        done += len(block)
+    for _ in range(current, len(edges) - 1):
+        yield means(sums)
+        sums[:] = 0
 
 
 @dataclass(frozen=True)
@@ -29,22 +61,12 @@ class Bins:
         cls, blocks: Iterable[np.ndarray], seconds: np.ndarray, edges: np.ndarray, step: float
     ) -> "Bins":
         """Gather blocks [sample, y, x], which follow each other in time, holding one at a time."""
-        which = np.searchsorted(edges, seconds, side="right") - 1
-        sums, done = np.empty(0), 0
-        for block in blocks:
-            if not done:
-                sums = np.zeros((3, len(edges) - 1, *block.shape[1:]))
-            own = which[done : done + len(block)]
-            for n in np.unique(own[(own >= 0) & (own < len(edges) - 1)]):
-                part = slice(*np.searchsorted(own, [n, n + 1]))
-                known = np.isfinite(block[part])
-                sums[0, n] += np.where(known, block[part], 0).sum(axis=0)
-                sums[1, n] += np.tensordot(seconds[done:][part] - edges[n], known, 1)
-                sums[2, n] += known.sum(axis=0)
-            done += len(block)
-        with np.errstate(invalid="ignore"):
-            sums[:2] /= sums[2]
-        return cls(edges, step, *sums)
+        each = _each_bin(blocks, seconds, edges)
+        first = next(each)
+        bins = np.empty((3, len(edges) - 1, *first.shape[1:]))
+        for n, one in enumerate(itertools.chain([first], each)):
+            bins[:, n] = one
+        return cls(edges, step, *bins)
 
     @cached_property
     def width(self) -> float:
@@ -90,6 +112,19 @@ class Bins:
             fitting = np.maximum(np.floor(np.diff(self.edges) / self.step + 0.01), 1)
             return np.minimum(self.count / fitting[:, None, None], 1)
         return np.isfinite(self.at(self.centres, 0.6 * max(self.step, self.width))).astype(float)
+
+
+class StoredBins:
+    """`Bins.of` for a grid that may be too large to hold. `stored[rows]` gives those rows' bins."""
+
+    def __init__(
+        self, blocks: Iterable[np.ndarray], seconds: np.ndarray, edges: np.ndarray, step: float
+    ) -> None:
+        self.edges, self.step = edges, step
+        self._scratch = Scratch(one.swapaxes(0, 1) for one in _each_bin(blocks, seconds, edges))
+
+    def __getitem__(self, rows: slice) -> Bins:
+        return Bins(self.edges, self.step, *np.moveaxis(self._scratch[rows], 2, 0))
 
 
 def distance(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:

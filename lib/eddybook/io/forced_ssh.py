@@ -1,26 +1,25 @@
-"""SSH, wind and relief from a user's files, as anomalies on one grid and one clock."""
+"""SSH, wind and relief from a user's files, on one grid and one clock."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
 from eddybook import earth
 from eddybook.errors import InputError
-from eddybook.estimation.barotropic.terms import Fields
+from eddybook.estimation.barotropic.record import Record
+from eddybook.io.alignment import Series, check_dated, no_overlap, shared_samples, warn_of_gaps
 from eddybook.io.maps import Maps
 from eddybook.io.quantities import PRESSURE, RELIEF, SSH, STRESS_X, STRESS_Y, WIND_X, WIND_Y
 from eddybook.io.selection import Inputs, Source, as_datasets, check_units_used
 from eddybook.io.series import MapSeries
 from eddybook.io.shipped import load_shipped
 from eddybook.io.units import Quantity
-from eddybook.methods.alignment import Series, check_dated, gather, no_overlap, warn_of_gaps
-from eddybook.models.mesh import Mesh
 from eddybook.models.wind import stress_per_wind
-from eddybook.numerics.binning import usual_step
-from eddybook.numerics.harmonics import anomalies
+from eddybook.numerics.binning import StoredBins, usual_step
 from eddybook.numerics.regrid import Regridder
+from eddybook.numerics.scratch import Scratch
 from eddybook.numerics.ties import at_most
 
 log = logging.getLogger("eddybook")
@@ -37,8 +36,12 @@ def _alone(source: Source, quantity: Quantity, var: str | None) -> Inputs:
     return Inputs(datasets, [quantity], {quantity.key: var} if var else None)
 
 
+def _stress(along: np.ndarray, across: np.ndarray) -> np.ndarray:
+    return stress_per_wind(np.hypot(along, across)) * along
+
+
 class ForcedSsh:
-    """The inputs of `regress` and `assimilate`. No map is kept until `fields` is called."""
+    """The inputs of `regress` and `assimilate`. No map is kept until `read` is called."""
 
     def __init__(
         self,
@@ -141,38 +144,27 @@ class ForcedSsh:
                 f"{fewest} are needed"
             )
 
-    def fields(self, rows: slice = slice(None)) -> Fields:
-        """These rows, with the time mean and the seasonal cycle removed."""
-        grid = self.grid[0][rows], self.grid[1]
-        height = np.empty((len(self.chosen), *map(len, grid)))
-        regrid = Regridder((self.maps.latitude, self.maps.longitude), grid, self.maps.periodic)
-        for n, index in enumerate(self.chosen.tolist()):
-            height[n] = (
-                regrid(self.maps.read(index)) if self.coarsened else self.maps.read(index)[rows]
-            )
-        height[:, np.isnan(self.depth[rows])] = np.nan
+    def read(self) -> Record:
+        """Go through the maps in order of time, and keep them on the one grid."""
+        maps = map(self.maps.read, self.chosen.tolist())
+        if self.coarsened:
+            own = self.maps.latitude, self.maps.longitude
+            maps = map(Regridder(own, self.grid, self.maps.periodic), maps)
 
         # Each map gets the forcing's mean over the time for which it stands.
         half = usual_step(self.seconds) / 2
         between = (self.seconds[1:] + self.seconds[:-1]) / 2
         edges = np.r_[self.seconds[0] - half, between, self.seconds[-1] + half]
-        east, north, *pressure = (series.on(grid) for series in self.forcing)
-
-        def mean(parts: list[Series], *combine: Callable[..., np.ndarray]) -> np.ndarray:
-            bins = gather(parts, self.origin, edges, *combine)
-            return bins.at(self.seconds, 1.1 * max(bins.step, half))
-
-        def stress(along: np.ndarray, across: np.ndarray) -> np.ndarray:
-            return stress_per_wind(np.hypot(along, across)) * along
-
         if self.from_wind:
-            series = [height, mean([east, north], stress), mean([north, east], stress)]
+            east, north, *rest = self.forcing
+            pairs: list[list[Series]] = [[east, north], [north, east]]
+            samples = [shared_samples(pair, self.origin, edges, _stress) for pair in pairs]
         else:
-            series = [height, mean([east]), mean([north])]
-        series += [mean([one]) for one in pressure]
-        mesh = Mesh.sphere(grid[0], self.step, self.periodic)
-        return Fields(
-            mesh, self.seconds, self.depth[rows], *(anomalies(self.seconds, s) for s in series)
+            rest, samples = self.forcing, []
+        samples += [shared_samples([series], self.origin, edges) for series in rest]
+        height, forcing = Scratch(maps), [StoredBins(*one) for one in samples]
+        return Record(
+            self.grid[0], self.step, self.periodic, self.seconds, self.depth, height, forcing
         )
 
     def label(self, values: np.ndarray, timed: bool = False) -> xr.DataArray:

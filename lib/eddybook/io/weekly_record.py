@@ -1,7 +1,7 @@
 """The inputs of the heat budget, as weekly means with their gaps filled."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -9,17 +9,45 @@ from eddybook.earth import DAY, WEEK
 from eddybook.errors import InputError
 from eddybook.estimation.pointwise_flux import Weeks
 from eddybook.io import times
+from eddybook.io.alignment import NoDataError, Series, check_dated, shared_samples
+from eddybook.io.maps import Maps
 from eddybook.io.quantities import MLD, SHORTWAVE, SSH, SST, STRESS_X, STRESS_Y
+from eddybook.io.selection import Inputs, check_units_used
+from eddybook.io.series import MapSeries, PointSeries, is_point
 from eddybook.io.units import Quantity
-from eddybook.methods.alignment import NoDataError, Series, check_dated, gather
 from eddybook.models.mixed_layer import Forcing, stirring
-from eddybook.numerics.binning import usual_step
+from eddybook.numerics.binning import Bins, usual_step
 from eddybook.numerics.regrid import fill_from_nearest
 
 log = logging.getLogger("eddybook")
 
+QUANTITIES = (SST, STRESS_X, STRESS_Y, SHORTWAVE, MLD)
 FEWEST_WEEKS = 4
 DEPTH_REACH = 31 * DAY  # further than this from a given depth, the depth is predicted
+
+
+def find_series(
+    inputs: Inputs, box: Sequence[float] | None, units: Mapping[str, str] | None
+) -> dict[Quantity, Series]:
+    """Each quantity that there is, on the SST's grid."""
+    wanted = [q for q in QUANTITIES if q is not MLD or inputs.has(MLD)]
+    series: dict[Quantity, Series]
+    if is_point(inputs, SST):
+        if box is not None or "ssh" in inputs.names:
+            raise InputError("--box and --var are for maps, and this is one point's record")
+        series = {quantity: PointSeries(inputs, quantity, units) for quantity in wanted}
+    else:
+        maps = Maps(*inputs.require(SST), box, units)
+        grid = maps.latitude, maps.longitude
+        others = wanted[1:] + [SSH] * inputs.has(SSH)
+        series = {SST: MapSeries(maps)}
+        series |= {q: MapSeries.around(inputs, q, grid, units) for q in others}
+    check_units_used(units, [one.name for one in series.values()])
+    if MLD in series and not len(series[MLD].dates):
+        del series[MLD]
+    if SSH in series and series[SSH].name.lower() in ("sla", "ssha"):
+        log.warning("%r is an anomaly, so the mean currents carry no heat here", series[SSH].name)
+    return series
 
 
 def week_edges(sst: Series) -> np.ndarray:
@@ -48,12 +76,15 @@ def by_week(
     """The record with its gaps filled, and the cells that have enough of it."""
     middles = edges[:-1] + WEEK / 2
 
+    def gather(parts: list[Series], edges: np.ndarray, *combine: Callable) -> Bins:
+        return Bins.of(*shared_samples(parts, origin, edges, *combine))
+
     def weekly(*quantities: Quantity, combine: Callable = lambda values: values) -> tuple:
-        bins = gather([series[quantity] for quantity in quantities], origin, edges, combine)
+        bins = gather([series[quantity] for quantity in quantities], edges, combine)
         return bins.filled(middles), bins.coverage()[1:-1]
 
     # Half weeks, so that the SST at an edge is the mean of the week around it.
-    halves = gather([series[SST]], origin, np.linspace(edges[0], edges[-1], 2 * len(edges) - 1))
+    halves = gather([series[SST]], np.linspace(edges[0], edges[-1], 2 * len(edges) - 1))
     sst = halves.filled(edges)
     seen = halves.coverage()[1:-1].reshape(len(middles), 2, *sst.shape[1:]).mean(axis=1)
     sunlight, lit = weekly(SHORTWAVE)
@@ -71,9 +102,7 @@ def by_week(
         only = next(series[MLD].blocks(np.arange(1)))
         depth = np.broadcast_to(np.where(only > 0, np.maximum(only, 1.0), np.nan), sst.shape)
     elif MLD in series:
-        given = gather(
-            [series[MLD]], origin, edges, lambda values: np.where(values > 0, values, np.nan)
-        )
+        given = gather([series[MLD]], edges, lambda values: np.where(values > 0, values, np.nan))
         depth = np.maximum(given.at(edges, DEPTH_REACH), 1.0)
         windy = np.where(np.isnan(depth[1:]), windy, given.coverage()[1:-1])
     forcing = Forcing(

@@ -1,7 +1,7 @@
 """Bringing one input to the clock of another."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from eddybook.errors import InputError
 from eddybook.io import times
 from eddybook.io.series import MapSeries, PointSeries
-from eddybook.numerics.binning import Bins, distance, usual_step
+from eddybook.numerics.binning import distance, usual_step
 
 log = logging.getLogger("eddybook")
 
@@ -47,14 +47,15 @@ def warn_of_gaps(series: Series, origin: object, seconds: np.ndarray, fate: str)
         )
 
 
-def gather(
+def shared_samples(
     parts: list[Series],
     origin: Any,
     edges: np.ndarray,
     combine: Callable[..., np.ndarray] = lambda values: values,
-) -> Bins:
-    """Bin `combine` of one or two parts' samples, at the times that they share.
+) -> tuple[Iterator[np.ndarray], np.ndarray, np.ndarray, float]:
+    """`combine` of one or two parts' samples at the times that they share, ready for binning.
 
+    The result is the samples in blocks, their times, the edges and the samples' usual step.
     The edges are seconds from `origin`. One more bin is added at each end, for the
     sample just outside.
     """
@@ -72,4 +73,4 @@ def gather(
     edges = np.r_[edges[0] - 1.1 * step, edges, edges[-1] + 1.1 * step]
     seconds = seconds[(seconds >= edges[0]) & (seconds < edges[-1])]
     streams = [p.blocks(np.searchsorted(c, seconds)) for p, c in zip(parts, clocks, strict=True)]
-    return Bins.of(map(combine, *streams), seconds, edges, step)
+    return map(combine, *streams), seconds, edges, step

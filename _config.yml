@@ -27,6 +27,7 @@ sphinx:
       .py: [jupytext.reads, {fmt: "py:percent"}]
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
+    numfig: false  # captions carry the papers' own figure numbers
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     autodoc_typehints: none

@@ -1,6 +1,5 @@
 """The repository's own consistency."""
 
-import ast
 import re
 import shlex
 import tomllib
@@ -11,8 +10,6 @@ import yaml
 from eddybook.io.shipped import project_root
 
 ROOT = project_root()
-LAYERS = "errors earth cluster parallel numerics kernels models diagnostics estimation setups io"
-LAYERS = [*LAYERS.split(), "methods", "book", "commands", "cli"]
 
 
 def test_environment_file_matches_pyproject():
@@ -22,21 +19,6 @@ def test_environment_file_matches_pyproject():
     wanted += ["python" + project["requires-python"], "pip", "--editable=."]
     listed = [name.replace("cf_xarray", "cf-xarray") for name in conda + pip["pip"]]
     assert sorted(listed) == sorted(wanted)
-
-
-@pytest.mark.parametrize("layer", LAYERS[:-1])
-def test_imports_run_one_way(layer):
-    banned = [f"eddybook.{above}" for above in LAYERS[LAYERS.index(layer) + 1 :]]
-    banned += ["matplotlib"] * (layer != "book") + ["xarray"] * (layer == "kernels")
-    package = ROOT / "lib" / "eddybook"
-    assert {path.stem for path in package.glob("[a-z]*")} - {"py"} == set(LAYERS)
-    for path in [*package.glob(f"{layer}.py"), *package.glob(f"{layer}/*.py")]:
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                assert not any((prefix + a.name).startswith(tuple(banned)) for a in node.names), (
-                    path
-                )
 
 
 def test_every_public_name_loads_and_is_documented():

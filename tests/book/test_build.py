@@ -12,16 +12,40 @@ CHAPTER = """
 # %% [markdown]
 # # Tiny
 #
-# The gain is {glue:text}`di_gain_6d`, and $x^2$ is an equation.
+# $x^2$ is an equation, and here is [the report](reports/dynamic_interpolation.py).
 
 # %% tags=["parameters"]
 profile = "quick"
 seed = 0  # any
 
 # %%
-from eddybook.book.chapter import Chapter
-chapter = Chapter("dynamic_interpolation", profile, seed)
-chapter.claim("di.gain_6d", 0.75 + seed)
+from eddybook.book.page import Page
+lesson = Page("dynamic_interpolation", profile, seed)
+
+# %% tags=["remove-input"]
+from matplotlib.figure import Figure
+lesson.say(f"The *gain* is {0.75 + seed}.")
+lesson.tab("First")
+lesson.figure("fig01", Figure(), alt="Nothing.", caption=f"Seed **{seed}**.")
+lesson.agrees("the sum", [1.0, 2.0], [1.0, 2.0], tolerance=0.01)
+"""
+REPORT = """
+# %% [markdown]
+# # Its report
+
+# %% tags=["parameters"]
+profile = "quick"
+seed = 0
+
+# %%
+from eddybook.book.report import Report
+Report("dynamic_interpolation", profile, seed).claim("di.gain_6d", 0.75 + seed)
+"""
+TOC = """
+format: jb-book
+root: chapters/dynamic_interpolation
+chapters:
+  - file: chapters/reports/dynamic_interpolation
 """
 
 
@@ -30,8 +54,9 @@ def write_chapter(tmp_path, monkeypatch):
     root = tmp_path / "project"
     shutil.copytree(project_root() / "docs" / "_static", root / "docs" / "_static")
     shutil.copy(project_root() / "_config.yml", root)
-    (root / "_toc.yml").write_text("format: jb-book\nroot: chapters/dynamic_interpolation\n")
-    (root / "chapters").mkdir()
+    (root / "_toc.yml").write_text(TOC)
+    (root / "chapters" / "reports").mkdir(parents=True)
+    (root / "chapters" / "reports" / "dynamic_interpolation.py").write_text(REPORT)
     shutil.copy(project_root() / "chapters" / "references.bib", root / "chapters")
     # The notebook's own process sees the real project, and hashes the real chapter.
     real = notebooks.code_hash("dynamic_interpolation")
@@ -43,13 +68,18 @@ def write_chapter(tmp_path, monkeypatch):
 
 def test_build_makes_offline_pages_and_a_row_for_every_claim(run, write_chapter):
     write_chapter(CHAPTER)
-    assert run("build", "--seed", 1, "--out", "out")[0] == 0
+    status, _, errors = run("build", "--seed", 1, "--out", "out")
+    assert status == 0, errors
     rows = {row.pop("id"): row for row in claims.read_rows(Path("out/claims.csv"))}
     assert list(rows) == [claim.id for claim in claims.all_claims()]
     assert rows["di.gain_6d"] == {"value": "1.75", "verdict": "differs", "profile": "quick"}
     assert rows["di.gain_20d"]["verdict"] == "not run"
     page = Path("out/html/chapters/dynamic_interpolation.html").read_text()
-    assert ">1.75<" in page
+    assert "<p>The <em>gain</em> is 1.75.</p>" in page
+    tabbed = r'sd-tab-label.*First.*<figure.*alt="Nothing.".*<figcaption.*Seed <strong>1</strong>'
+    assert re.search(tabbed, page, re.DOTALL)
+    assert '"reports/dynamic_interpolation.html"><span class="std std-doc">the report' in page
+    assert "lesson.say" not in re.sub("<.*?>", "", page)
     assert "mathjax/tex-chtml.js" in page
     assert not re.search(r'<(script|link|img)[^>]*(src|href)="http', page)
     assert "seed = 1  # any" in Path("out/notebooks/dynamic_interpolation.ipynb").read_text()
@@ -61,7 +91,7 @@ def test_a_chapter_reruns_only_if_its_input_or_output_changed(write_chapter, tmp
 
     def runs_so_far():
         notebooks.execute("dynamic_interpolation", "quick", 0, tmp_path, tmp_path / "cache")
-        return len(runs)
+        return len(runs) / 2  # a lesson and a report
 
     write_chapter(CHAPTER)
     assert (runs_so_far(), runs_so_far()) == (1, 1)
@@ -74,9 +104,15 @@ def test_a_chapter_reruns_only_if_its_input_or_output_changed(write_chapter, tmp
 def test_a_failing_cell_is_named(refused, write_chapter):
     write_chapter(CHAPTER + "\n# %%\nratio = 1 / 0\n")
     assert re.search(
-        r"dynamic_interpolation failed in code cell 4 \(ratio = 1 / 0\): ZeroDiv", refused("build")
+        r"dynamic_interpolation failed in code cell 5 \(ratio = 1 / 0\): ZeroDiv", refused("build")
     )
     assert "no current build" in refused("check")
+
+
+@pytest.mark.parametrize("ours", ["2.1", "float('nan')"])
+def test_a_lesson_whose_code_has_left_the_library_s_fails(refused, write_chapter, ours):
+    write_chapter(CHAPTER.replace("[1.0, 2.0], [", f"[1.0, {ours}], ["))
+    assert "the sum differs from the library's" in refused("build")
 
 
 def test_the_paper_profile_needs_every_claim(refused, write_chapter):
@@ -85,7 +121,7 @@ def test_the_paper_profile_needs_every_claim(refused, write_chapter):
 
 
 def test_a_warning_fails_the_build(run, write_chapter):
-    write_chapter(CHAPTER.replace("`di_gain_6d`", "`misspelt`"))
+    write_chapter(CHAPTER.replace("reports/dynamic", "misspelt"))
     status, _, errors = run("build")
     assert status == 1
     assert "misspelt" in errors

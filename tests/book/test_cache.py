@@ -2,8 +2,10 @@ import shutil
 
 import numpy as np
 import pytest
+from eddybook import EddybookError
 from eddybook.book import code_hash
-from eddybook.book.cache import Cached, fingerprint
+from eddybook.book.cache import Cache, load, save
+from eddybook.book.fingerprint import fingerprint
 
 NOTEBOOK = """
 import numpy as np
@@ -12,9 +14,9 @@ from eddybook.studies.dynamic_interpolation.ocean import OCEAN
 scale, unused = 2.0, 1
 def helper(x):
     return [scale * value for value in x]
-def costly(x):
+def costly(x, rng=None, workers=None):
     print("ran")
-    return np.sum(helper(x)) * OCEAN.coriolis
+    return {"sum": np.sum(helper(x)) * OCEAN.coriolis}
 """
 
 
@@ -40,14 +42,43 @@ def edit_library(tmp_path, monkeypatch):
     return edit
 
 
-def test_a_result_is_computed_once_and_again_if_its_file_is_cut_short(tmp_path, capsys):
-    first = Cached(define(), tmp_path)(np.arange(3))
-    assert Cached(define(), tmp_path)(np.arange(3)) == first
-    assert capsys.readouterr().out.count("ran") == 1
+def test_a_result_is_computed_once_for_its_settings_and_seed(tmp_path, capsys):
+    def computes(settings, seed):
+        result = Cache(folder=tmp_path).run(define(), settings, seed)
+        assert result == {"sum": pytest.approx(2 * sum(settings) * 1e-4)}
+        return "ran" in capsys.readouterr().out
+
+    assert computes((1, 2), 0)
+    assert not computes((1, 2), 0)
     (path,) = tmp_path.iterdir()
-    path.write_bytes(path.read_bytes()[:10])
-    assert Cached(define(), tmp_path)(np.arange(3)) == first
-    assert capsys.readouterr().out.count("ran") == 1
+    path.write_bytes(path.read_bytes()[:-10])
+    assert computes((1, 2), 0)
+    assert computes((1, 2), 1)
+    assert computes((1, 3), 0)
+
+
+def test_only_the_missing_steps_are_run(tmp_path, capsys):
+    cache = Cache(jobs=1, folder=tmp_path)
+    first = cache.steps(define(), [([1],), ([2],)], "test")
+    again = cache.steps(define(), [([3],), ([2],), ([3],), ([1],)], "test")
+    assert capsys.readouterr().out.count("ran") == 3
+    assert [again[3], again[1]] == first
+    assert again[0] == again[2] != first[0]
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_result_comes_back_with_its_keys_and_types(tmp_path, packed):
+    result = {"a": {6: np.ones(2, np.float32), ("low", 0.5): {"b": 1j}}, "6": "word"}
+    save(tmp_path / "result.npz", result, packed)
+    found = load(tmp_path / "result.npz")
+    np.testing.assert_equal(found, result)
+    assert found["a"][6].dtype == np.float32
+
+
+def test_a_result_that_would_need_a_pickle_is_refused(tmp_path):
+    with pytest.raises(EddybookError, match=r"\['a', 'b'\] is a NoneType"):
+        save(tmp_path / "result.npz", {"a": {"b": None}}, packed=True)
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
@@ -89,8 +120,8 @@ def test_key_and_record_follow_the_kernels_in_use(edit_library, name, old, new, 
     assert (code_hash.numerical_hash([NOTEBOOK]) != record) == stale
 
 
-@pytest.mark.parametrize("call", ["claim", "mean_claim", "finding", "mean_finding", "numbers"])
+@pytest.mark.parametrize("call", ["claim", "mean_claim", "finding", "mean_finding", "say"])
 def test_a_cell_that_draws_counts_only_if_it_also_records(call):
     old, new = (f"chapter.figure(fig)\nchapter.{call}(x, {n})" for n in (1, 2))
     changed = code_hash.numerical_hash([old]) != code_hash.numerical_hash([new])
-    assert changed == (call != "numbers")
+    assert changed == (call != "say")

@@ -12,7 +12,7 @@ TAB = "Tab: "  # starts the plain-text form of an output that opens a tab
 def _forms(output: nodes.Element) -> dict[str, nodes.Element]:
     """An output's forms, by MIME type."""
     is_bundle = output.get("nb_element") == "mime_bundle"
-    return {form["mime_type"]: form for form in output.children} if is_bundle else {}  # type: ignore[index, misc]
+    return {form["mime_type"]: form for form in output.children} if is_bundle else {}
 
 
 def _new_tab(title: str, tabs: nodes.Element) -> nodes.Element:
@@ -24,12 +24,12 @@ def _new_tab(title: str, tabs: nodes.Element) -> nodes.Element:
 
 def _set_cell(cell: nodes.Element, outputs: nodes.Element) -> None:
     """Move a cell's outputs into the page after it, if any of them is ours."""
-    if not any("text/markdown" in _forms(output) for output in outputs.children):  # type: ignore[arg-type]
+    if not any("text/markdown" in _forms(output) for output in outputs.children):
         return
     page = place = nodes.container()
     tabs, uncaptioned = create_component("tab-set", ["sd-tab-set"]), None
     for output in list(outputs.children):
-        forms = _forms(output)  # type: ignore[arg-type]
+        forms = _forms(output)
         plain = forms["text/plain"].astext() if "text/plain" in forms else ""
         if "image/png" in forms:
             image = next(iter(forms["image/png"].findall(nodes.image)))
@@ -55,6 +55,8 @@ def _set_page(_: Any, doctree: nodes.document) -> None:
     for node in list(doctree.findall(nodes.container)):
         if node.get("nb_element") == "cell_code_output":
             _set_cell(node.parent, node)
+    for figure in doctree.findall(nodes.figure):
+        doctree.set_id(figure)  # Sphinx warns of a figure with none
     # A link to NAME.py works in JupyterLab. In a build, that page has another extension.
     for link in doctree.findall(addnodes.pending_xref):
         link["reftarget"] = link.get("reftarget", "").removesuffix(".py")

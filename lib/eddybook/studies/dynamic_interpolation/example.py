@@ -35,7 +35,7 @@ def one_gap(truth: np.ndarray, radius: float) -> Result:
     """The first four days, in a box round that eddy: the truth, and both estimates of day 2."""
     path = fastest_eddy(truth[:9] - SLOPE)
     centre = np.clip((path[0] + path[-1]) // 2, REACH, np.array([GRID.ny, GRID.nx]) - REACH - 1)
-    box = (..., *(slice(middle - REACH, middle + REACH + 1) for middle in centre))
+    box: tuple = (..., *(slice(middle - REACH, middle + REACH + 1) for middle in centre))
     gap = Gap(truth[0], truth[8], length=4 * DAY, times=np.array([2 * DAY]))
     forward, backward = one_way_estimates(gap, propagator(radius))
     return {

@@ -149,7 +149,8 @@ def mediterranean(real: Result, simulated: Result) -> Figure:
     fig.colorbar(image, label="Absolute dynamic topography (m)", shrink=0.85, extend="both")
     for name in ("linear", "dynamic"):
         errors = [100 * np.sqrt(np.nanmean(scores[name])) for scores in gaps.values()]
-        axes["b"].plot(list(gaps), errors, marker="o", **CURVES[name] | {"lw": 1.5})
+        thin: dict[str, Any] = CURVES[name] | {"lw": 1.5}
+        axes["b"].plot(list(gaps), errors, marker="o", **thin)
     axes["b"].set(title="(b) Error at mid-gap", ylabel="Rms error (cm)")
     axes["b"].legend()
     bars: dict[str, Any] = dict(ms=3, capsize=4)

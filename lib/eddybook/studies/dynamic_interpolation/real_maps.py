@@ -15,7 +15,7 @@ def fill_real_gaps(settings: Settings, rng: np.random.Generator, workers: Worker
     """Errors for each length of gap, and one filled map. Nothing in it is random."""
     scores = workers.steps(_leave_out, [(days, None) for days in GAPS], "real maps")
     filled = interpolate(load_shipped("mediterranean").adt[[30, 50]], step="10D")
-    result = {
+    result: Result = {
         "gaps": dict(zip(GAPS, scores, strict=True)),
         "map": {name: filled[1][name].values for name in ("longitude", "latitude")},
     }

@@ -48,7 +48,7 @@ def _set_cell(cell: nodes.Element, outputs: nodes.Element) -> None:
         else:
             place += forms["text/markdown"].children
     cell.remove(outputs)
-    cell.replace_self([cell.deepcopy()] * bool(cell.children) + page.children)
+    cell.parent.replace(cell, [cell] * bool(cell.children) + page.children)
 
 
 def _set_page(_: Any, doctree: nodes.document) -> None:

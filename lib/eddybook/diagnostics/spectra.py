@@ -4,7 +4,7 @@ import numpy as np
 import scipy.fft
 
 from eddybook.models.grid import Grid
-from eddybook.numerics.ties import nearest_whole, within
+from eddybook.numerics.ties import TIE, nearest_whole, within
 
 
 def mode_counts(grid: Grid) -> np.ndarray:
@@ -16,31 +16,38 @@ def mode_counts(grid: Grid) -> np.ndarray:
     return counts
 
 
+def whole_rings(grid: Grid) -> slice:
+    """The rings that the grid resolves in every direction. Only they show a spectrum's shape."""
+    finest = min(grid.nx / grid.length_x, grid.ny / grid.length_y) / 2
+    return slice(int(finest * min(grid.length_x, grid.length_y) + TIE))
+
+
 def cross_spectrum(a: np.ndarray, b: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     """Wavenumbers in cycles per unit length, and the cross-spectral density summed in rings.
 
     The fields are periodic in their last two axes, and are averaged over any others. The density
     is real, because a ring holds each mode with its conjugate. A mode halfway between two rings,
-    as many are on an oblong grid, goes to the outer one.
+    as many are on an oblong grid, goes to the outer one. The rings hold every mode but the mean:
+    the first takes any longer waves, and those past `whole_rings` reach into the corners.
     """
     product = (scipy.fft.rfft2(a, norm="forward") * scipy.fft.rfft2(b, norm="forward").conj()).real
     product = product.reshape(-1, *product.shape[-2:]).mean(axis=0) * mode_counts(grid)
     width = 1 / min(grid.length_x, grid.length_y)
     ring = nearest_whole(grid.wavenumber / (2 * np.pi * width))
-    rings = int(min(grid.nx / grid.length_x, grid.ny / grid.length_y) / (2 * width) + 1e-9)
-    density = np.bincount(ring.ravel(), product.ravel())[1 : rings + 1] / width
-    return width * np.arange(1, rings + 1), density
+    density = np.bincount(np.maximum(ring, 1).ravel()[1:], product.ravel()[1:])[1:] / width
+    return width * np.arange(1, len(density) + 1), density
 
 
 def power_spectrum(field: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
-    """Wavenumbers, and a density whose integral over them is the variance."""
+    """Wavenumbers, and a density whose sum, times their spacing, is the maps' mean variance."""
     return cross_spectrum(field, field, grid)
 
 
 def coherence(a: np.ndarray, b: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
-    """Wavenumbers, and the squared coherence |C_ab|² / (S_a S_b)."""
-    wavenumber, cross = cross_spectrum(a, b, grid)
-    return wavenumber, cross**2 / (power_spectrum(a, grid)[1] * power_spectrum(b, grid)[1])
+    """Wavenumbers, and the squared coherence |C_ab|² / (S_a S_b), in the whole rings."""
+    (wavenumber, cross), whole = cross_spectrum(a, b, grid), whole_rings(grid)
+    first, second = (power_spectrum(field, grid)[1][whole] for field in (a, b))
+    return wavenumber[whole], cross[whole] ** 2 / (first * second)
 
 
 def spectral_slope(

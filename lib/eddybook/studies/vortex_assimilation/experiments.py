@@ -41,7 +41,8 @@ def measure_observations(settings: Settings, rng: np.random.Generator, workers: 
     wavenumber, signal = spectra.power_spectrum(seen[::3, 0], GRID)
     white = settings.ssh_noise * draws.standard_normal((20, SIZE, SIZE))
     _, noise = spectra.power_spectrum(white, GRID)
-    crossing = spectra.first_fall(wavenumber, np.log(signal / noise), 0)
+    whole = spectra.whole_rings(GRID)
+    crossing = spectra.first_fall(wavenumber[whole], np.log(signal / noise)[whole], 0)
     return {"variance": variance, "crossing_km": LENGTH_KM / crossing}
 
 

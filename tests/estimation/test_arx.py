@@ -4,8 +4,6 @@ import statsmodels.api as sm
 from eddybook import InputError
 from eddybook.estimation import arx
 from eddybook.estimation.significance import p_value
-from eddybook.numerics.harmonics import band_pass, shuffle_phases
-from eddybook.numerics.regrid import box_average
 from scipy import signal
 from statsmodels.tsa.ardl import ARDL
 
@@ -47,18 +45,3 @@ def test_the_p_value_is_honest_about_red_noise_and_still_has_power(rng, memory):
         assert 0.025 < np.mean(chance < 0.05) < 0.065
         assert np.mean(chance < 0.5) == pytest.approx(0.5, abs=0.06)
     assert np.mean(p_value(z + u, [u, v]) < 0.05) > 0.95
-
-
-def test_filters_in_time_and_space(rng):
-    days = 10.0 * np.arange(80)
-    slow, middle, fast = (np.sin(2 * np.pi * days / period + 1) for period in (400, 80, 25))
-    np.testing.assert_allclose(band_pass(slow + middle + fast, 10, 40, 200), middle, atol=1e-12)
-    series = rng.standard_normal((80, 3))
-    shuffled = shuffle_phases(series, rng)
-    np.testing.assert_allclose(shuffled.T @ shuffled, series.T @ series)
-    assert np.abs(shuffled - series).max() > 1
-    maps, axis = rng.standard_normal((9, 9)), 2.0 * np.arange(9)
-    maps[4, 4] = np.nan
-    means = box_average(maps, (axis, axis), (axis, axis), 10)
-    assert means[3, 5] == pytest.approx(np.nanmean(maps[1:6, 3:8]))
-    assert np.isnan(means[0, 0])

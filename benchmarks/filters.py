@@ -99,7 +99,7 @@ def _numpy_msm(
 
 def msm() -> Iterator[Result]:
     """Every aliasing set of the low-latitude ocean, from N = 4 to 16, for 500 cycles."""
-    ocean, turnover = keating.OCEANS["low"], 0.31
+    ocean, turnover = replace(keating.OCEANS["low"], precision="float64", time_step=0.001), 0.31
     band = Band(
         16, 16, 2 * np.pi, 2 * np.pi, keating.UPPER_FRACTION, keating.DEFORMATION_WAVENUMBER
     )

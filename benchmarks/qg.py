@@ -1,6 +1,7 @@
 """One two-layer step, beside pyqg and pyqg-jax, in their default ocean."""
 
 import contextlib
+import os
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
@@ -30,6 +31,7 @@ def ocean(size: int) -> tuple[QGModel, np.ndarray]:
         beta=1.5e-11,
         linear_drag=5.787e-7,
         time_step=DT,
+        jobs=1,
     )
     noise = model.noise(np.random.default_rng(0), 1.0).values
     psi = apply_in_fourier_space(noise, (model.grid.wavenumber < 2 * np.pi * 6 / 1e6) * 1.0)
@@ -101,3 +103,21 @@ def cases(size: int, pyqg_python: str | None) -> Iterator[Result]:
         yield Result(
             f"qg_{size}{suffix}", best[precision], {name: best[name] for name in peers}, note
         )
+
+
+def two_cores(cores: list[int]) -> Iterator[Result]:
+    """One run at 512² on two threads, against the same on one. `cores` are the machine's."""
+    model, psi = ocean(512)
+    steppers = [Stepper(replace(model, jobs=jobs), psi, DT) for jobs in (1, 2)]
+    if cores:
+        os.sched_setaffinity(0, cores)
+    for stepper in steppers:
+        stepper.advance(STEPS)
+    require_agreement("qg_512_two_cores", steppers[1].q, steppers[0].q, 0)
+    one, two = (
+        timer(lambda stepper=stepper: stepper.advance(STEPS), STEPS) for stepper in steppers
+    )
+    best = best_times({"one": one, "two": two})
+    if cores:
+        os.sched_setaffinity(0, cores[-1:])
+    yield Result("qg_512_two_cores", best["two"], {"our own, on one core": best["one"]})

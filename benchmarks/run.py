@@ -8,8 +8,9 @@ from pathlib import Path
 # Before the libraries load: one thread each, and one core for the peers that start their own.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
-if hasattr(os, "sched_setaffinity"):
-    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+if CORES:
+    os.sched_setaffinity(0, CORES[-1:])
 
 import filters
 import interpolation
@@ -28,7 +29,7 @@ def main() -> None:
     if pyqg is None:
         print("pyqg is not installed, so the QG step is compared with pyqg-jax alone")
     groups = {
-        "qg": itertools.chain(qg.cases(256, pyqg), qg.cases(128, pyqg)),
+        "qg": itertools.chain(qg.cases(256, pyqg), qg.cases(128, pyqg), qg.two_cores(CORES)),
         "kalman": filters.kalman(),
         "msm": filters.msm(),
         "arx": filters.regression(),

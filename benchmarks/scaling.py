@@ -18,7 +18,7 @@ from dataclasses import replace
 from eddybook.models.qg import Stepper
 from eddybook.studies.heat_transport.ocean import OCEANS
 ocean, size = OCEANS["low"], int(sys.argv[1])
-ocean = replace(ocean, grid=replace(ocean.grid, nx=size, ny=size))
+ocean = replace(ocean, grid=replace(ocean.grid, nx=size, ny=size), precision="float64", jobs=1)
 stepper = Stepper(ocean, ocean.noise(np.random.default_rng(0), 1e-6).values, 1e-5)
 stepper.advance(3)
 print(f"{100 * min(timeit.repeat(lambda: stepper.advance(10), number=1, repeat=9)):.3g} ms a step")

@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from multiprocessing import parent_process
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -21,6 +23,14 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def spare_cores() -> int:
+    """The cores that one piece of work may spread over: one, if it is itself on a worker."""
+    if threading.current_thread() is not threading.main_thread() or parent_process() is not None:
+        return 1
+    limit = os.environ.get("OMP_NUM_THREADS", "")  # how batch systems say it
+    return min(available_cores(), int(limit) if limit.isdigit() and int(limit) else 2**16)
 
 
 class _Threads:

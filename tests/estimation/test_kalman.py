@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 from eddybook import InputError
+from eddybook.estimation import kalman
 from eddybook.estimation.kalman import (
     StateSpace,
     filtered_means,
@@ -35,8 +36,15 @@ def problem(rng, times, varying):
     return StateSpace(*parts), observed, rng.standard_normal(STATES), covariances(rng, 1, STATES)[0]
 
 
+@pytest.fixture(params=["covariances", "square roots"])
+def form(request, monkeypatch):
+    if request.param == "square roots":
+        monkeypatch.setattr(kalman, "MOST_IN_FILTER", 0)
+    return request.param
+
+
 @pytest.mark.parametrize("varying", [True, False])
-def test_filter_and_smoother_equal_statsmodels(rng, varying):
+def test_filter_and_smoother_equal_statsmodels(rng, varying, form):
     model, observed, mean, covariance = problem(rng, 200, varying)
     peer = KalmanSmoother(SEEN, STATES, tolerance=0)
     peer.bind(observed.copy())
@@ -67,7 +75,8 @@ def test_filter_and_smoother_equal_statsmodels(rng, varying):
         ),
     ):
         np.testing.assert_allclose(ours, np.moveaxis(theirs, -1, 0), atol=1e-8)
-    assert (len(smoothed.distinct) == 200) == varying  # a steady filter reuses its covariances
+    # A steady filter reuses its covariances.
+    assert (len(smoothed.distinct) < 200) == (form == "covariances" and not varying)
 
 
 def test_smoother_equals_one_batch_least_squares_solve(rng):
@@ -104,14 +113,14 @@ def test_covariance_stays_symmetric_and_positive_with_very_precise_data(rng, siz
     np.testing.assert_allclose(np.linalg.eigvalsh(covariance), 1e-9, rtol=1e-3)
 
 
-def test_a_state_known_exactly_does_not_break_the_smoother(rng):
+def test_a_state_known_exactly_does_not_break_the_smoother(rng, form):
     model = StateSpace(np.eye(2), np.diag([0.0, 0.0]), np.ones((1, 2)), np.eye(1))
     observed = rng.standard_normal((9, 1))
     smoothed = rts_smoother(kalman_filter(model, observed, np.array([2.0, 0]), np.diag([0.0, 1])))
     np.testing.assert_allclose(smoothed.mean, np.tile([2, (observed - 2).sum() / 10], (9, 1)))
 
 
-def test_smooth_model_errors_do_not_break_the_smoother(rng):
+def test_smooth_model_errors_do_not_break_the_smoother(rng, form):
     size, times = 30, 12
     noise = np.exp(-(((np.arange(size)[:, None] - np.arange(size)) / 8) ** 2))  # nearly singular
     shift = np.eye(size, k=1)
@@ -146,7 +155,7 @@ def test_the_narrow_paths_equal_the_dense_ones(rng, seen, reach):
     np.testing.assert_allclose(found.covariance, expected.covariance, atol=1e-6)
 
 
-def test_a_steady_filter_keeps_its_gain(rng):
+def test_a_steady_filter_keeps_its_gain(rng, form):
     model = StateSpace(np.eye(1), 0.01 * np.eye(1), np.eye(1), np.eye(1))
     observed = rng.standard_normal((9, 1))
     steady = kalman_filter(model, observed, np.zeros(1), 9 * np.eye(1), steady_after=3)

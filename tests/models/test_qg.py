@@ -12,6 +12,7 @@ from eddybook import (
     InputError,
     Layers,
     QGModel,
+    parallel,
 )
 from eddybook.diagnostics.flow import apply_in_fourier_space, resample, velocity, vorticity
 from eddybook.models.qg import Stepper
@@ -195,7 +196,7 @@ def test_stepping_allocates_no_arrays(rng):
     stepper.advance(20)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < stepper.operators.y_lines[0].nbytes / 2
+    assert peak < stepper.shares[0].y_lines[0].nbytes / 2
 
 
 def test_a_blow_up_stops_at_once_with_advice(rng):
@@ -218,6 +219,7 @@ def test_states_carry_units_and_time(rng):
         (lambda: Layers((1.0, 1.0), (), (0.0, 0.0)), "reduced gravities"),
         (lambda: Hyperviscosity(1.0, 3), "even order"),
         (lambda: model(scheme="euler"), "scheme"),
+        (lambda: model(jobs=0), "jobs"),
         (lambda: model().advance(model().state(np.full((3, 50, 36), np.nan)), 1), "missing"),
         (lambda: model().advance(np.zeros((3, 50, 36)), 1), "DataArray"),
     ],
@@ -238,3 +240,38 @@ def test_single_precision_follows_double_to_its_rounding(rng, scheme):
     assert 1e-9 < (single - double).std() / (double - start.values).std() < 1e-4
     with pytest.raises(InputError, match="precision"):
         replace(qg, precision="half")
+
+
+@pytest.mark.parametrize("scheme", ["ab3", "rk4"])
+@pytest.mark.parametrize(
+    "layers", [Layers((1.0,), (), (0.3,)), Layers((1.0, 2.0), (0.1,), (0.3, 0.0)), THREE]
+)
+def test_threads_change_no_number(rng, scheme, layers):
+    qg = model(layers, grid=replace(GRID, nx=100, ny=70), scheme=scheme, quadratic_drag=0.1)
+    start = eddies(qg, rng)
+    one, *others = (replace(qg, jobs=jobs).run(start, 0.01, 2) for jobs in (1, 2, 3, 99))
+    for other in others:
+        np.testing.assert_array_equal(other, one)
+
+
+def test_a_blow_up_stops_every_thread_at_the_same_step(rng):
+    qg = model(grid=replace(GRID, nx=100, ny=70), time_step=1.0)
+    start, messages = eddies(qg, rng), set()
+    for jobs in (1, 3):
+        with pytest.raises(BlowUpError) as caught:
+            replace(qg, jobs=jobs).advance(start, 1e9)
+        messages.add(str(caught.value))
+    assert len(messages) == 1
+
+
+def test_only_a_large_run_that_is_on_its_own_takes_more_cores(monkeypatch):
+    def threads(size):
+        qg = model(grid=replace(GRID, nx=size, ny=size))
+        return len(Stepper(qg, np.zeros((3, size, size)), 1.0).shares)
+
+    monkeypatch.setattr(parallel, "available_cores", lambda: 4)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    assert (threads(64), threads(512)) == (1, 4)
+    assert list(parallel.parallel_map(threads, [512, 512])) == [1, 1]
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    assert threads(512) == 2

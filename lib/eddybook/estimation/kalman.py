@@ -1,11 +1,20 @@
-"""The Kalman filter and the RTS smoother, for any linear Gaussian model."""
+"""The Kalman filter and the RTS smoother, for any linear Gaussian model.
+
+Both work on covariances, which is quick, and measure how much their subtractions cancel. Where
+that would cost too many digits, as under a nearly flat prior, they start again on square roots.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from eddybook.errors import InputError
+from eddybook.estimation import square_root
 from eddybook.kernels import kalman as kernels
+
+# A result's relative error is its cancellation times 1e-16, and up to a few hundred times more.
+MOST_IN_FILTER = 1e7
+MOST_IN_SMOOTHER = 1e9  # the filter's times the smoother's own
 
 
 @dataclass(frozen=True)
@@ -43,11 +52,21 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Filtered:
-    """A filter's output, with the stacks of A and H that a smoother needs."""
+    """A filter's output, with what a smoother needs."""
 
     record: kernels.Record
-    transition: np.ndarray
-    operator: np.ndarray
+    problem: kernels.Problem
+    cancellation: float  # the worst that the covariance form met
+
+    @property
+    def transition(self) -> np.ndarray:
+        """The stack of A."""
+        return self.problem.transition
+
+    @property
+    def operator(self) -> np.ndarray:
+        """The stack of H."""
+        return self.problem.operator
 
     @property
     def forecast(self) -> Estimate:
@@ -93,13 +112,9 @@ def update(
     observed: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """One analysis: its mean, its covariance and the gain. NaN marks a missing observation."""
-    mean, analysis = np.array(mean, float), np.empty(covariance.shape)
-    operator, observed = _plain(operator), _plain(observed)
-    gain_t, _ = kernels.update_covariance(
-        _plain(covariance), operator, _plain(noise), observed, analysis
-    )
-    kernels.update_mean(mean, gain_t, operator, observed, np.empty(len(observed)))
-    return mean, analysis, gain_t.T
+    still = StateSpace(np.eye(len(mean)), np.zeros(np.shape(covariance)), operator, noise)
+    record = kalman_filter(still, np.asarray(observed)[None], mean, covariance).record
+    return record.means[1, 0], record.covariances[1, 0], record.gains[0, 0].T
 
 
 def kalman_filter(
@@ -133,8 +148,16 @@ def _filter(
 ) -> Filtered:
     (times, count), size = observed.shape, len(mean)
     forcing = np.zeros(size) if model.forcing is None else model.forcing
-    transition = _stack("transition", model.transition, (size, size), times - 1)
-    operator = _stack("operator", model.operator, (count, size), times)
+    problem = kernels.Problem(
+        _stack("transition", model.transition, (size, size), times - 1),
+        _stack("system noise", model.system_noise, (size, size), times - 1),
+        _stack("forcing", forcing, (size,), times - 1),
+        _stack("operator", model.operator, (count, size), times),
+        _stack("observation noise", model.observation_noise, (count, count), times),
+        _plain(observed),
+        _stack("prior mean", mean, (size,), 1)[0],
+        _stack("prior covariance", covariance, (size, size), 1)[0],
+    )
     record = kernels.Record(
         np.empty((2, times, size)),
         np.empty((times, count)),
@@ -142,18 +165,11 @@ def _filter(
         np.empty((2, kept, count, size)),
         np.zeros(times, np.int64),
     )
-    record.means[0, 0], record.covariances[0, 0] = mean, covariance
-    kernels.run_filter(
-        transition,
-        _stack("system noise", model.system_noise, (size, size), times - 1),
-        _stack("forcing", forcing, (size,), times - 1),
-        operator,
-        _stack("observation noise", model.observation_noise, (count, count), times),
-        _plain(observed),
-        times if steady_after is None else steady_after,
-        record,
-    )
-    return Filtered(record, transition, operator)
+    steady_after = times if steady_after is None else steady_after
+    cancellation = kernels.run_filter(problem, steady_after, record)
+    if cancellation > MOST_IN_FILTER:
+        square_root.run_filter(problem, steady_after, record)
+    return Filtered(record, problem, cancellation)
 
 
 def rts_smoother(filtered: Filtered) -> Smoothed:
@@ -163,7 +179,13 @@ def rts_smoother(filtered: Filtered) -> Smoothed:
     mean, pull = analysis.mean.copy(), np.zeros((times - 1, size))
     spread, which = np.empty((times, size, size)), np.zeros(times, np.int64)
     spread[0] = analysis.distinct[-1]
-    kernels.run_smoother(
-        filtered.transition, filtered.operator, filtered.record, mean, pull, spread, which
-    )
-    return Smoothed(mean, spread[: which[0] + 1], which, pull)
+    if filtered.cancellation <= MOST_IN_FILTER:
+        kernels.run_smoother(
+            filtered.transition, filtered.operator, filtered.record, mean, pull, spread, which
+        )
+        smoothed = Smoothed(mean, spread[: which[0] + 1], which, pull)
+        room = MOST_IN_SMOOTHER / filtered.cancellation
+        if np.all(analysis.variance <= room * smoothed.variance):
+            return smoothed
+    square_root.run_smoother(filtered.problem, mean, spread, pull)
+    return Smoothed(mean, spread, np.arange(times), pull)

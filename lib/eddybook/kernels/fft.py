@@ -2,26 +2,29 @@
 
 A pseudospectral model only multiplies fields point by point in physical space, so the order of
 the points there does not matter. These transforms leave it scrambled, and save the reordering.
+
+Each stage is a pass through memory, and the passes rule the cost. So the stage next to the points,
+a plain transform of each `four` neighbours, is left to the caller, who is passing through anyway.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from eddybook.kernels.jit import inlined, kernel
+from eddybook.kernels.jit import borrowing_kernel, inlined
 from eddybook.kernels.lanes import WIDEST, load, store, times_i
 
 
 class Transform(NamedTuple):
     """Tables for one length of line."""
 
-    stages: np.ndarray  # [stage, (radix, gap between a butterfly's points, number of blocks)]
-    roots: np.ndarray  # exp(2πi n / length)
+    stages: np.ndarray  # [stage, (radix, gap between a butterfly's points, its first root)]
+    roots: np.ndarray  # of unity: for each butterfly of a stage, one for each point but its first
 
 
 def _factorise(length: int) -> list[int] | None:
     radices = []
-    for radix in (5, 3, 4, 2):
+    for radix in (4, 6, 5, 3, 2):
         while length % radix == 0:
             radices.append(radix)
             length //= radix
@@ -39,11 +42,37 @@ def fast_length(least: int, dtype: Any) -> int:
 
 def plan_transform(length: int, dtype: Any) -> Transform:
     """Tables for a length that `fast_length` gave."""
-    roots = np.exp(2j * np.pi * np.arange(length) / length)
-    radices = np.array(_factorise(length))
-    done = np.cumprod(radices)
-    stages = np.column_stack([radices, length // done, done // radices])
-    return Transform(stages, roots.astype(np.result_type(dtype, 1j)))
+    stages, roots, span = [], [np.empty(0)], length
+    for radix in reversed(_factorise(length // 4) or []):
+        gap = span // radix
+        stages.append((radix, gap, sum(map(len, roots))))
+        roots.append(np.exp(2j * np.pi / span * np.outer(range(gap), range(1, radix))).ravel())
+        span = gap
+    return Transform(np.array(stages), np.concatenate(roots).astype(np.result_type(dtype, 1j)))
+
+
+@inlined
+def four(values: tuple, sign: int) -> tuple:
+    """The transform of four values: towards points if `sign` is 1, and towards modes if −1."""
+    a, b, c, d = values
+    odd = times_i(b - d) if sign > 0 else times_i(d - b)
+    return (a + c) + (b + d), (a - c) + odd, (a + c) - (b + d), (a - c) - odd
+
+
+@inlined
+def load_four(lines: np.ndarray, line: int, n: int) -> tuple:
+    """Four neighbours, from lines[line, n] on."""
+    a, b = load(lines, (line, n)), load(lines, (line, n + 1))
+    return a, b, load(lines, (line, n + 2)), load(lines, (line, n + 3))
+
+
+@inlined
+def store_four(lines: np.ndarray, line: int, n: int, values: tuple) -> None:
+    """The reverse of `load_four`."""
+    store(lines, (line, n), values[0])
+    store(lines, (line, n + 1), values[1])
+    store(lines, (line, n + 2), values[2])
+    store(lines, (line, n + 3), values[3])
 
 
 @inlined
@@ -51,14 +80,22 @@ def _get(line: np.ndarray, at: tuple, k: int) -> Any:
     """A butterfly's input k. `at` is (roots, first point, gap, root of input 1, sign, turn)."""
     roots, n, gap, root, sign, turn = at
     value = load(line, (n + k * gap,))
-    return value * roots[np.uintp(k * root)].conjugate() if turn and k and sign < 0 else value
+    return value * roots[np.uintp(root + k - 1)].conjugate() if turn and k and sign < 0 else value
 
 
 @inlined
 def _put(line: np.ndarray, at: tuple, k: int, value: Any) -> None:
     roots, n, gap, root, sign, turn = at
-    turned = value * roots[np.uintp(k * root)] if turn and k and sign > 0 else value
+    turned = value * roots[np.uintp(root + k - 1)] if turn and k and sign > 0 else value
     store(line, (n + k * gap,), turned)
+
+
+@inlined
+def _put_three(line: np.ndarray, at: tuple, outputs: tuple, a: Any, b: Any, c: Any) -> None:
+    even, odd = a - 0.5 * (b + c), times_i(b - c) * (at[4] * np.sqrt(0.75))
+    _put(line, at, outputs[0], a + (b + c))
+    _put(line, at, outputs[1], even + odd)
+    _put(line, at, outputs[2], even - odd)
 
 
 @inlined
@@ -69,18 +106,17 @@ def _butterfly(line: np.ndarray, radix: int, at: tuple) -> None:
         _put(line, at, 0, a + b)
         _put(line, at, 1, a - b)
     elif radix == 3:
-        c = _get(line, at, 2)
-        even, odd = a - 0.5 * (b + c), times_i(b - c) * (sign * np.sqrt(0.75))
-        _put(line, at, 0, a + (b + c))
-        _put(line, at, 1, even + odd)
-        _put(line, at, 2, even - odd)
+        _put_three(line, at, (0, 1, 2), a, b, _get(line, at, 2))
+    elif radix == 6:
+        c, d, e, f = _get(line, at, 2), _get(line, at, 3), _get(line, at, 4), _get(line, at, 5)
+        _put_three(line, at, (0, 4, 2), a + d, c + f, e + b)
+        _put_three(line, at, (3, 1, 5), a - d, c - f, e - b)
     elif radix == 4:
-        c, d = _get(line, at, 2), _get(line, at, 3)
-        odd = times_i(b - d if sign > 0 else d - b)
-        _put(line, at, 0, (a + c) + (b + d))
-        _put(line, at, 2, (a + c) - (b + d))
-        _put(line, at, 1, (a - c) + odd)
-        _put(line, at, 3, (a - c) - odd)
+        a, b, c, d = four((a, b, _get(line, at, 2), _get(line, at, 3)), sign)
+        _put(line, at, 0, a)
+        _put(line, at, 1, b)
+        _put(line, at, 2, c)
+        _put(line, at, 3, d)
     else:
         c, d, e = _get(line, at, 2), _get(line, at, 3), _get(line, at, 4)
         cos1, sin1 = np.cos(0.4 * np.pi), sign * np.sin(0.4 * np.pi)
@@ -98,39 +134,42 @@ def _butterfly(line: np.ndarray, radix: int, at: tuple) -> None:
 
 @inlined
 def _butterflies(
-    line: np.ndarray, roots: np.ndarray, radix: int, gap: int, blocks: int, sign: int
+    line: np.ndarray, roots: np.ndarray, radix: int, gap: int, root: int, sign: int
 ) -> None:
-    for block in range(blocks):
-        first = block * radix * gap
+    first = 0
+    while first < len(line):
         _butterfly(line, radix, (roots, first, gap, 0, sign, False))  # its roots are all one
         for j in range(1, gap):
-            _butterfly(line, radix, (roots, first + j, gap, j * blocks, sign, True))
+            _butterfly(line, radix, (roots, first + j, gap, root + j * (radix - 1), sign, True))
+        first += radix * gap
 
 
 @inlined
 def _stage(line: np.ndarray, transform: Transform, stage: int, sign: int) -> None:
     stages, roots = transform
-    radix, gap, blocks = stages[stage, 0], stages[stage, 1], stages[stage, 2]
+    radix, gap, root = stages[stage, 0], stages[stage, 1], stages[stage, 2]
     # A constant radix in each call leaves the inner loops free of branches.
     if radix == 4:
-        _butterflies(line, roots, 4, gap, blocks, sign)
+        _butterflies(line, roots, 4, gap, root, sign)
     elif radix == 2:
-        _butterflies(line, roots, 2, gap, blocks, sign)
+        _butterflies(line, roots, 2, gap, root, sign)
     elif radix == 3:
-        _butterflies(line, roots, 3, gap, blocks, sign)
+        _butterflies(line, roots, 3, gap, root, sign)
+    elif radix == 6:
+        _butterflies(line, roots, 6, gap, root, sign)
     else:
-        _butterflies(line, roots, 5, gap, blocks, sign)
+        _butterflies(line, roots, 5, gap, root, sign)
 
 
-@kernel
+@borrowing_kernel
 def to_points(line: np.ndarray, transform: Transform) -> None:
-    """Fourier coefficients in the usual order become values at scrambled points."""
+    """Fourier coefficients in the usual order become, but for `four`, values at points."""
     for stage in range(len(transform.stages)):
         _stage(line, transform, stage, 1)
 
 
-@kernel
+@borrowing_kernel
 def to_modes(line: np.ndarray, transform: Transform) -> None:
-    """Values at scrambled points become Fourier coefficients, times the line's length."""
+    """Values that have been through `four` become Fourier coefficients, times the length."""
     for stage in range(len(transform.stages) - 1, -1, -1):
         _stage(line, transform, stage, -1)

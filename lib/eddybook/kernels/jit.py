@@ -23,6 +23,11 @@ def kernel(function: Callable[..., Any]) -> Any:
     return _compile(function, fastmath={"contract"})
 
 
+def borrowing_kernel(function: Callable[..., Any]) -> Any:
+    """Like `kernel`, for one that makes no arrays, and so need not count references to any."""
+    return _compile(function, fastmath={"contract"}, _nrt=False)
+
+
 def reducing_kernel(function: Callable[..., Any]) -> Any:
     """Like `kernel`, but sums may be reordered, which lets them use vector instructions."""
     return _compile(function, fastmath={"contract", "reassoc"})

@@ -2,16 +2,46 @@
 
 Matrices that may vary in time come as stacks, of one entry if they do not. Covariances stop
 changing in a steady filter, so each distinct one is stored once, and `which` gives each time's.
+Rows of the transition that are zero, such as a boundary's, are left out of its products. The other
+rows' states are `live`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from eddybook.kernels.jit import kernel, reducing_kernel
+from eddybook.kernels.jit import borrowing_kernel, kernel, reducing_kernel
+from eddybook.kernels.matrices import (
+    add_product,
+    add_sandwich,
+    add_transposed_product,
+    add_tridiagonal_sandwich,
+    assign,
+    invert,
+    is_identity,
+    mirror,
+    past_diagonal,
+    pattern,
+    product,
+    take,
+    transposed,
+)
+from eddybook.kernels.triangle import add_lower
 
 SETTLED = 1e-10  # change in a covariance, relative to the variances, below which it is reused
-NARROW = 3  # for a transition with this many diagonals each side, plain loops beat dense products
+
+
+class Problem(NamedTuple):
+    """A model's stacks, its data, and a prior for the first time."""
+
+    transition: np.ndarray
+    system_noise: np.ndarray
+    forcing: np.ndarray
+    operator: np.ndarray
+    noise: np.ndarray
+    observed: np.ndarray  # [time, y]; NaN where missing
+    mean: np.ndarray
+    covariance: np.ndarray
 
 
 class Record(NamedTuple):
@@ -24,62 +54,6 @@ class Record(NamedTuple):
     which: np.ndarray  # [time]
 
 
-@reducing_kernel
-def cholesky(matrix: np.ndarray) -> np.ndarray:
-    """The lower factor of a semi-definite matrix, with a zero column where it is singular."""
-    size = len(matrix)
-    lower = np.zeros((size, size))
-    for i in range(size):
-        for j in range(i + 1):
-            rest = matrix[i, j]
-            for k in range(j):
-                rest -= lower[i, k] * lower[j, k]
-            if j < i:
-                lower[i, j] = rest / lower[j, j] if lower[j, j] > 0 else 0.0
-            elif rest > 1e-13 * matrix[i, i]:
-                lower[i, i] = np.sqrt(rest)
-    return lower
-
-
-@kernel
-def _inverse(matrix: np.ndarray) -> np.ndarray:
-    """The inverse of a covariance; a generalised one if it is singular."""
-    lower, size = cholesky(matrix), len(matrix)
-    root = np.zeros((size, size))
-    for i in range(size):
-        if lower[i, i] > 0:
-            row = root[i]
-            row[i] = 1.0
-            for k in range(i):
-                factor, earlier = lower[i, k], root[k]
-                for j in range(k + 1):
-                    row[j] -= factor * earlier[j]
-            for j in range(i + 1):
-                row[j] /= lower[i, i]
-    return _transposed(root) @ root
-
-
-@kernel
-def _transposed(matrix: np.ndarray) -> np.ndarray:
-    return matrix.T.copy()
-
-
-@kernel
-def _mirror(matrix: np.ndarray) -> None:
-    """Copy the lower triangle to the upper."""
-    for i in range(len(matrix)):
-        for j in range(i):
-            matrix[j, i] = matrix[i, j]
-
-
-@kernel
-def _symmetric_sum(a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
-    """a + b, which is symmetric but for rounding, from their lower triangles alone."""
-    for i in range(len(a)):
-        for j in range(i + 1):
-            out[i, j] = out[j, i] = a[i, j] + b[i, j]
-
-
 @kernel
 def _settled(new: np.ndarray, old: np.ndarray) -> bool:
     for i in range(len(new)):
@@ -89,64 +63,20 @@ def _settled(new: np.ndarray, old: np.ndarray) -> bool:
     return True
 
 
-@reducing_kernel
-def _add_product(out: np.ndarray, matrix: np.ndarray, vector: np.ndarray, reach: int) -> None:
-    """out += matrix vector, for a matrix that is zero beyond `reach` of its diagonal."""
-    if reach == 1 and len(out) == len(vector):  # a loop of three would be all overhead
-        for i in range(1, len(out)):
-            out[i] += matrix[i, i - 1] * vector[i - 1]
-            out[i - 1] += matrix[i - 1, i] * vector[i]
-        reach = 0
-    for i in range(len(out)):
-        total, first = 0.0, max(i - reach, 0)
-        for j in range(min(i + reach + 1, len(vector)) - first):
-            total += matrix[i, np.uintp(first + j)] * vector[np.uintp(first + j)]
-        out[i] += total
-
-
 @kernel
-def _add_transposed_product(out: np.ndarray, matrix: np.ndarray, vector: np.ndarray) -> None:
-    for i in range(len(vector)):
-        for j in range(len(out)):
-            out[j] += matrix[i, j] * vector[i]
-
-
-@kernel
-def _reach(matrices: np.ndarray) -> int:
-    """How far from the diagonal any of a stack's entries lie."""
-    reach = 0
-    for n, i, j in np.ndindex(matrices.shape):
-        if matrices[n, i, j] != 0:
-            reach = max(reach, abs(i - j))
-    return reach
-
-
-@kernel
-def _carry(matrix: np.ndarray, reach: int, covariance: np.ndarray) -> np.ndarray:
-    """The lower triangle, at least, of matrix covariance matrixᵀ, for a matrix of that reach."""
-    if reach > NARROW:
-        return matrix @ covariance @ matrix.T
-    size = len(matrix)
-    bands = np.zeros((2 * reach + 1, size))  # [d, j] is matrix[j, j + d − reach]
-    for d, j in np.ndindex(bands.shape):
-        if 0 <= j + d - reach < size:
-            bands[d, j] = matrix[j, j + d - reach]
-    out, padded = np.zeros((size, size)), np.empty(size + 2 * reach)
-    for i in range(size):
-        padded[:] = 0.0
-        for k in range(max(i - reach, 0), min(i + reach + 1, size)):
-            factor = matrix[i, k]
-            for j in range(min(i + reach + 1, size) if factor else 0):
-                padded[np.uintp(j + reach)] += factor * covariance[k, j]
-        for d in range(len(bands)):
-            for j in range(i + 1):
-                out[i, j] += bands[d, j] * padded[np.uintp(j + d)]
-    return out
-
-
-@kernel
-def _is_identity(matrix: np.ndarray) -> bool:
-    return len(matrix) == len(matrix.T) and np.array_equal(matrix, np.eye(len(matrix)))
+def _forecast_covariance(
+    out: np.ndarray, step: np.ndarray, reach: int, live: np.ndarray, analysis: np.ndarray
+) -> None:
+    """Add A P Aᵀ to `out`, which comes in as Q."""
+    if reach <= 1:  # as for independent Fourier modes
+        add_tridiagonal_sandwich(out, step, analysis)
+        return
+    block = take(out, live, live)
+    add_sandwich(block, 1.0, take(step, live, np.arange(len(step))), analysis)
+    for i in range(len(live)):
+        for j in range(len(live)):
+            out[live[i], np.uintp(live[j])] = block[i, j]
+    mirror(out)
 
 
 @reducing_kernel
@@ -160,8 +90,9 @@ def _joseph(
 ) -> None:
     """(I − KH) P (I − KH)ᵀ + K R Kᵀ, which stays positive when the data are very precise."""
     if not 1 <= len(operator) <= 2:
-        reduced = forecast - gain_t.T @ seen
-        _symmetric_sum(reduced, (noise_gain.T - reduced @ operator.T) @ gain_t, out)
+        assign(out, forecast - gain_t.T @ seen)
+        add_lower(out, 1.0, transposed(noise_gain - operator @ out.T), gain_t)
+        mirror(out)
         return
     # The same for one or two observations, as each Fourier mode has, in two passes over each row.
     last = len(operator) - 1
@@ -172,50 +103,58 @@ def _joseph(
             value = out[i, j] = forecast[i, j] - first_gain * seen[0, j] - last_gain * seen[last, j]
             first_left -= value * operator[0, j]
             last_left -= value * operator[last, j]
-        for j in range(i + 1):
+        for j in range(past_diagonal(i, len(out))):
             out[i, j] += first_left * gain_t[0, j] + last * last_left * gain_t[last, j]
-    _mirror(out)
+    mirror(out)
 
 
 @kernel
-def update_covariance(
+def _update_covariance(
     forecast: np.ndarray,
     operator: np.ndarray,
     noise: np.ndarray,
     observed: np.ndarray,
     out: np.ndarray,
+    gain_t: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Put the analysis covariance in `out`; return Kᵀ and S⁻¹H. NaN in `observed` is missing."""
-    operator, noise = operator.copy(), noise.copy()
+    """Put the analysis covariance in `out`, and Kᵀ in `gain_t`; return S⁻¹H and S⁻¹."""
+    if np.isnan(observed.sum()):
+        operator, noise = operator.copy(), noise.copy()
     for i in range(len(observed)):
         if np.isnan(observed[i]):  # with no signal and no noise, it drops out of the inverse
             operator[i, :] = noise[i, :] = noise[:, i] = 0.0
-    if _is_identity(operator):  # then P − P S⁻¹ P = R S⁻¹ P, which has nothing to cancel
-        weights = _inverse(forecast + noise)
-        gain_t = weights @ forecast
-        _symmetric_sum(noise @ gain_t, np.zeros(out.shape), out)
-        return gain_t, weights
-    seen = operator @ forecast
-    inverse = _inverse(seen @ operator.T + noise)
-    gain_t = inverse @ seen
-    _joseph(forecast, operator, seen, gain_t, noise @ gain_t, out)
-    return gain_t, inverse @ operator
+    if is_identity(operator):  # then P − P S⁻¹ P = R S⁻¹ P, which has nothing to cancel
+        weights = invert(forecast + noise)
+        np.dot(weights, forecast, gain_t)
+        out[:] = 0.0
+        add_lower(out, 1.0, noise, gain_t)
+        mirror(out)
+        return weights, weights
+    seen = product(operator, forecast)
+    inverse = invert(seen @ operator.T + noise)
+    assign(gain_t, product(inverse, seen))
+    _joseph(forecast, operator, seen, gain_t, product(noise, gain_t), out)
+    return product(inverse, operator), inverse
 
 
-@kernel
-def update_mean(
-    mean: np.ndarray,
-    gain_t: np.ndarray,
-    operator: np.ndarray,
-    observed: np.ndarray,
-    innovation: np.ndarray,
-) -> None:
-    """Turn a forecast mean into the analysis, in place, and fill in the innovation."""
-    innovation[:] = 0.0
-    _add_product(innovation, operator, mean, len(mean) + len(observed))
-    for i in range(len(observed)):
-        innovation[i] = 0.0 if np.isnan(observed[i]) else observed[i] - innovation[i]
-    _add_transposed_product(mean, gain_t, innovation)
+@borrowing_kernel
+def _step_means(problem: Problem, record: Record, t: int, reach: int) -> None:
+    """Fill in the forecast, the innovation and the analysis of a time whose gain is known."""
+    transition, _, forcing, operator, _, observed, prior, _ = problem
+    forecast, analysis, innovation = record.means[0, t], record.means[1, t], record.innovations[t]
+    known = forcing[(t - 1) % len(forcing)] if t else prior
+    for i in range(len(forecast)):
+        forecast[i] = known[i]
+    if t:
+        add_product(forecast, transition[(t - 1) % len(transition)], record.means[1, t - 1], reach)
+    for i in range(len(forecast)):
+        analysis[i] = forecast[i]
+    for i in range(len(innovation)):
+        innovation[i] = 0.0
+    add_product(innovation, operator[t % len(operator)], forecast, len(prior) + len(innovation))
+    for i in range(len(innovation)):
+        innovation[i] = 0.0 if np.isnan(observed[t, i]) else observed[t, i] - innovation[i]
+    add_transposed_product(analysis, record.gains[0, record.which[t]], innovation)
 
 
 @reducing_kernel
@@ -223,72 +162,126 @@ def update_root(
     mean: np.ndarray, root: np.ndarray, operator: np.ndarray, variance: float, observed: float
 ) -> None:
     """The same update for one observation and a covariance root rootᵀ, in place (Potter's form)."""
-    seen = np.zeros(root.shape[1])
+    seen, number = np.zeros(root.shape[1], root.dtype), root.dtype.type
     for i in range(len(mean)):
         if operator[i] != 0:
             observed -= operator[i] * mean[i]
             for m in range(len(seen)):
-                seen[m] += operator[i] * root[i, m]
+                seen[m] += number(operator[i]) * root[i, m]
     total = variance
     for m in range(len(seen)):
         total += seen[m] ** 2
     if total == 0:
         return
+    pull, damped = observed / total, 1 / (total + np.sqrt(variance * total))
     for i in range(len(mean)):
-        gain = 0.0
+        gain = number(0)
         for m in range(len(seen)):
             gain += root[i, m] * seen[m]
-        mean[i] += gain / total * observed
-        shrink = gain / (total + np.sqrt(variance * total))
+        mean[i] += gain * pull
+        shrink = number(gain * damped)
         for m in range(len(seen)):
             root[i, m] -= shrink * seen[m]
 
 
-@kernel
-def run_filter(
-    transition: np.ndarray,
-    system_noise: np.ndarray,
-    forcing: np.ndarray,
+@reducing_kernel
+def _cancellation(
+    largest: np.ndarray,
     operator: np.ndarray,
-    noise: np.ndarray,
     observed: np.ndarray,
-    steady_after: int,
-    record: Record,
+    inverse: np.ndarray,
+    forecast: np.ndarray,
+    analysis: np.ndarray,
+) -> float:
+    """How many times an update's results are smaller than the variances that they came from.
+
+    Rounding errors grow by this much. `largest` holds each state's greatest variance so far.
+    """
+    worst, direct = 1.0, is_identity(operator)
+    for i in range(len(largest)):
+        largest[i] = max(largest[i], forecast[i, i])
+    for n in range(len(observed)):
+        size = 0.0
+        for i in range(len(largest)):
+            size += operator[n, i] ** 2 * largest[i]
+        if size > 0 and not np.isnan(observed[n]):
+            worst = max(worst, size * inverse[n, n] if inverse[n, n] > 0 else np.inf)
+    for i in range(len(largest)):
+        if direct and not np.isnan(observed[i]):  # the datum replaces the state, errors and all
+            largest[i] = analysis[i, i]
+        elif largest[i] > 0:
+            worst = max(worst, largest[i] / analysis[i, i] if analysis[i, i] > 0 else np.inf)
+    return worst
+
+
+@reducing_kernel
+def _note_terms(
+    largest: np.ndarray, matrix: np.ndarray, reach: int, covariance: np.ndarray
 ) -> None:
-    """Fill the record, from its first forecast. After `steady_after` times, keep the gain."""
+    """Raise `largest` to the variances of matrix covariance matrixᵀ, were nothing to cancel."""
+    variances = np.diag(covariance)
+    for i in range(len(matrix)):
+        size, first = 0.0, max(i - reach, 0)
+        for j in range(min(i + reach + 1, len(matrix)) - first):
+            size += matrix[i, np.uintp(first + j)] ** 2 * variances[np.uintp(first + j)]
+        largest[i] = max(largest[i], size)
+
+
+@kernel
+def run_filter(problem: Problem, steady_after: int, record: Record) -> float:
+    """Fill the record, and return the worst cancellation. From `steady_after`, keep the gain."""
+    transition, system_noise, _, operator, noise, observed, mean, covariance = problem
     constant = len(transition) == len(system_noise) == len(operator) == len(noise) == 1
-    means, gains, reach = record.means, record.gains, _reach(transition)
+    assign(record.covariances[0, 0], covariance)
+    largest, worst = np.zeros(len(mean)), 1.0
+    gains, (reach, live) = record.gains, pattern(transition)
     forecasts, analyses = record.covariances[0], record.covariances[1]
     slot, steady = 0, False
     for t in range(len(observed)):
         if t > 0:
-            step = transition[(t - 1) % len(transition)]
-            for i in range(len(step)):
-                means[0, t, i] = forcing[(t - 1) % len(forcing), i]
-            _add_product(means[0, t], step, means[1, t - 1], reach)
             same = constant
             for i in range(observed.shape[1]):
                 same &= np.isnan(observed[t, i]) == np.isnan(observed[t - 1, i])
             steady = same and (steady or t >= steady_after)
             if not steady:
+                step = transition[(t - 1) % len(transition)]
                 following = (slot + 1) % len(forecasts)  # a record of two keeps only the latest
-                carried = _carry(step, reach, analyses[slot])
-                _symmetric_sum(
-                    carried, system_noise[(t - 1) % len(system_noise)], forecasts[following]
-                )
+                _note_terms(largest, step, reach, analyses[slot])
+                assign(forecasts[following], system_noise[(t - 1) % len(system_noise)])
+                _forecast_covariance(forecasts[following], step, reach, live, analyses[slot])
                 steady = same and _settled(forecasts[following], forecasts[slot])
                 slot = slot if steady else following
-        sees = operator[t % len(operator)]
         if not steady:
-            gain_t, weights = update_covariance(
-                forecasts[slot], sees, noise[t % len(noise)], observed[t], analyses[slot]
+            sees = operator[t % len(operator)]
+            errors = noise[t % len(noise)]
+            weights, inverse = _update_covariance(
+                forecasts[slot], sees, errors, observed[t], analyses[slot], gains[0, slot]
             )
-            for i, j in np.ndindex(gain_t.shape):
-                gains[0, slot, i, j], gains[1, slot, i, j] = gain_t[i, j], weights[i, j]
-        for i in range(means.shape[2]):
-            means[1, t, i] = means[0, t, i]
-        update_mean(means[1, t], gains[0, slot], sees, observed[t], record.innovations[t])
+            lost = _cancellation(
+                largest, sees, observed[t], inverse, forecasts[slot], analyses[slot]
+            )
+            worst = max(worst, lost)
+            assign(gains[1, slot], weights)
         record.which[t] = slot
+        _step_means(problem, record, t, reach)
+    return worst
+
+
+@kernel
+def _backward_terms(
+    back: np.ndarray,
+    operator: np.ndarray,
+    gain_t: np.ndarray,
+    weights: np.ndarray,
+    live: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The live parts of (I − KH)ᵀAᵀ and of HᵀS⁻¹H. `back` is the live columns of Aᵀ."""
+    kept = take(back, live, np.arange(len(live)))
+    if is_identity(operator):
+        return kept - take(gain_t, live, np.arange(len(back))) @ back, take(weights, live, live)
+    data = np.arange(len(operator))
+    seen = transposed(take(operator, data, live))
+    return kept - seen @ product(gain_t, back), seen @ take(weights, data, live)
 
 
 @kernel
@@ -305,36 +298,39 @@ def run_smoother(
 
     This is Bryson and Frazier's form of the smoother. The usual one inverts the forecast's
     covariance, and so fails when smooth model errors make that nearly singular. pull[t] is
-    P_f⁻¹ (smoothed − forecast) at t + 1, and `certainty` is the covariance of that pull.
+    P_f⁻¹ (smoothed − forecast) at t + 1, and `certainty` is the covariance of its live part.
     """
     which, size = record.which, smoothed.shape[1]
     adjoint, seen = np.zeros(size), np.zeros(operator.shape[1])
-    carried = certainty = kept = information = np.zeros((size, size))
-    slot, steady, reach = 0, False, _reach(transition)
+    _, live = pattern(transition)
+    certainty = carry = information = np.zeros((len(live), len(live)))
+    slot, steady, states = 0, False, np.arange(size)
+    back = transposed(take(transition[0], live, states))  # at first it meets only zeros
     for t in range(len(which) - 2, -1, -1):
         later, step = which[t + 1], transition[t % len(transition)]
         sees, gain_t = operator[(t + 1) % len(operator)], record.gains[0, later]
         seen[:] = 0.0
-        _add_product(seen, gain_t, adjoint, size + len(seen))
-        _add_transposed_product(adjoint, sees, -seen)
-        _add_transposed_product(adjoint, record.gains[1, later], record.innovations[t + 1])
+        add_product(seen, gain_t, adjoint, size + len(seen))
+        add_transposed_product(adjoint, sees, -seen)
+        add_transposed_product(adjoint, record.gains[1, later], record.innovations[t + 1])
         for i in range(size):
             pull[t, i], adjoint[i] = adjoint[i], 0.0
-        _add_transposed_product(adjoint, step, pull[t])
+        add_transposed_product(adjoint, step, pull[t])
         analysis = record.covariances[1, which[t]]
-        _add_product(smoothed[t], analysis, adjoint, size)
+        add_product(smoothed[t], analysis, adjoint, size)
 
         repeated = t + 2 < len(which) and later == which[t + 2]
         if not repeated:
-            kept, information = np.eye(size) - sees.T @ gain_t, sees.T @ record.gains[1, later]
+            carry, information = _backward_terms(back, sees, gain_t, record.gains[1, later], live)
+        if len(transition) > 1:
+            back = transposed(take(step, live, states))
         steady = steady and repeated
         if not steady:
-            previous, certainty, back = certainty, np.empty((size, size)), _transposed(step)
-            _symmetric_sum(information, kept @ carried @ kept.T, certainty)
+            previous, certainty = certainty, information.copy()
+            add_sandwich(certainty, 1.0, carry, previous)
             steady = repeated and _settled(certainty, previous)
-            carried = _carry(back, reach, certainty)
-            _mirror(carried)
         if not (steady and which[t] == later):
             slot += 1
-            _symmetric_sum(analysis, -(analysis @ carried @ analysis), spread[slot])
+            assign(spread[slot], analysis)
+            add_sandwich(spread[slot], -1.0, analysis @ back, certainty)
         spread_which[t] = slot

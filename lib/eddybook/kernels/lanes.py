@@ -51,7 +51,8 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, ir.ArrayType(vector, lanes.parts))
 
 
-def _indices(values: list[int]) -> ir.Constant:
+def shuffle_mask(values: list[int]) -> ir.Constant:
+    """Which lanes a shuffle picks, as LLVM wants them."""
     return ir.Constant(ir.VectorType(ir.IntType(32), len(values)), values)
 
 
@@ -68,10 +69,12 @@ def _split(context: Any, builder: Any, kind: Any, value: Any, dtype: Any) -> lis
     blank = ir.Constant(ir.VectorType(context.get_value_type(dtype), lanes), ir.Undefined)
     cast = [context.cast(builder, scalar, kind, dtype) for scalar in scalars]
     first = [builder.insert_element(blank, scalar, ir.IntType(32)(0)) for scalar in cast]
-    return [builder.shuffle_vector(vector, blank, _indices([0] * lanes)) for vector in first]
+    return [builder.shuffle_vector(vector, blank, shuffle_mask([0] * lanes)) for vector in first]
 
 
-def _pointers(context: Any, builder: Any, kind: Any, array: Any, index: Any, rows: int) -> list:
+def vector_pointers(
+    context: Any, builder: Any, kind: Any, array: Any, index: Any, rows: int
+) -> list:
     """Addresses of the vectors of `rows` successive entries, from `index` on."""
     array = context.make_array(kind)(context, builder, array)
     shape = cgutils.unpack_tuple(builder, array.shape)
@@ -89,7 +92,8 @@ def _pointers(context: Any, builder: Any, kind: Any, array: Any, index: Any, row
     ]
 
 
-def _index_type(index: Any) -> Any:
+def index_type(index: Any) -> Any:
+    """The type to which a tuple of indices is cast."""
     return types.UniTuple(types.intp, len(index))
 
 
@@ -98,10 +102,10 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """The lanes at array[index], for a tuple `index` and a C-ordered array."""
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        pointers = _pointers(context, builder, array, args[0], args[1], 1)
+        pointers = vector_pointers(context, builder, array, args[0], args[1], 1)
         return cgutils.pack_array(builder, [builder.load(p, align=4) for p in pointers])
 
-    return Lanes(array.dtype, array.ndim - len(index))(array, _index_type(index)), generate
+    return Lanes(array.dtype, array.ndim - len(index))(array, index_type(index)), generate
 
 
 @intrinsic
@@ -111,34 +115,39 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
         parts = _split(context, builder, value, args[2], array.dtype)
         parts.append(ir.Constant(parts[0].type, None))  # a real value's imaginary part
-        pointers = _pointers(context, builder, array, args[0], args[1], 1)
+        pointers = vector_pointers(context, builder, array, args[0], args[1], 1)
         for part, pointer in zip(parts, pointers, strict=False):
             builder.store(part, pointer, align=4)
 
-    return types.void(array, _index_type(index), value), generate
+    return types.void(array, index_type(index), value), generate
 
 
 @intrinsic
-def transpose_tile(_: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
-    """Copy a square of successive complex lanes, exchanging the roles of entry and lane."""
-    lanes = lane_count(source.dtype)
-    evens, odds = list(range(0, 2 * lanes, 2)), list(range(1, 2 * lanes, 2))
+def load_pair(_: Any, values: Any, first: Any, second: Any) -> Any:
+    """Complex lanes from a flat array, whose real and imaginary parts start at these places."""
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        reads = _pointers(context, builder, source, args[0], args[1], lanes)
-        writes = _pointers(context, builder, target, args[2], args[3], lanes)
-        for part in (0, 1):
-            rows = [builder.load(pointer, align=4) for pointer in reads[part::2]]
-            for _ in range(lanes.bit_length() - 1):  # log₂ n perfect unshuffles transpose it
-                rows = [
-                    builder.shuffle_vector(rows[n], rows[n + 1], _indices(pick))
-                    for pick in (evens, odds)
-                    for n in range(0, lanes, 2)
-                ]
-            for row, pointer in zip(rows, writes[part::2], strict=True):
-                builder.store(row, pointer, align=4)
+        pointers = _flat_pointers(context, builder, values, args)
+        return cgutils.pack_array(builder, [builder.load(p, align=4) for p in pointers])
 
-    return types.void(source, _index_type(start), target, _index_type(place)), generate
+    return Lanes(values.dtype, 2)(values, types.intp, types.intp), generate
+
+
+@intrinsic
+def store_pair(_: Any, values: Any, first: Any, second: Any, value: Any) -> Any:
+    """The reverse of `load_pair`."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        for part, pointer in enumerate(_flat_pointers(context, builder, values, args)):
+            builder.store(builder.extract_value(args[3], part), pointer, align=4)
+
+    return types.void(values, types.intp, types.intp, value), generate
+
+
+def _flat_pointers(context: Any, builder: Any, kind: Any, args: Any) -> list:
+    data = context.make_array(kind)(context, builder, args[0]).data
+    vector = ir.VectorType(context.get_value_type(kind.dtype), lane_count(kind.dtype))
+    return [builder.bitcast(builder.gep(data, [at]), vector.as_pointer()) for at in args[1:3]]
 
 
 def _unary(parts: int, rule: Callable[..., list]) -> Any:

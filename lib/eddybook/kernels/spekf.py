@@ -4,12 +4,16 @@ Each EOF has six real states: χ, m − m̄ and a, each as a real and an imagina
 Eqs. 3.15 of Keating et al. (2012). The members are in float32, as their sampling error is 10%.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from eddybook.kernels.jit import inlined, kernel, reducing_kernel
-from eddybook.kernels.kalman import cholesky, update_root
+from eddybook.kernels.kalman import update_root
+from eddybook.kernels.lanes import lane_count, load_pair, store_pair
+from eddybook.kernels.matrices import cholesky
+
+LANES = lane_count("float32")
 
 
 class Tables(NamedTuple):
@@ -48,7 +52,9 @@ def forecast_mean(mean: np.ndarray, root: np.ndarray, tables: Tables) -> None:
         for node in range(tables.memory.shape[1]):
             tau = tables.memory[eof, node]
             source = a - moments[2] * tau if node else chi - moments[0] * tau
-            total += tables.weight[eof, node] * source * np.exp(tau * (0.5 * moments[1] * tau - m))
+            z = tau * (0.5 * moments[1] * tau - m)
+            growth = _exp(z, 1.0) if z.real**2 + z.imag**2 < 1 else np.exp(z)
+            total += tables.weight[eof, node] * source * growth
         m, a = m * tables.bias_decay[eof, 0], a * tables.bias_decay[eof, 1]
         for part, value in enumerate((total, m, a)):
             mean[first + 2 * part], mean[first + 2 * part + 1] = value.real, value.imag
@@ -60,42 +66,29 @@ def _read(values: np.ndarray, index: int) -> complex:
 
 
 @inlined
-def _scaled(z: complex, factor: float) -> complex:
-    return complex(np.float32(factor) * z.real, np.float32(factor) * z.imag)
-
-
-@inlined
-def _exp(z: complex) -> complex:
-    """exp(z) to a few parts in 10⁵ for |z| ≤ 2, in arithmetic that vectorises."""
-    w, result = _scaled(z, 1 / 8), complex(np.float32(1 / 120), np.float32(0))
-    for term in (1 / 24, 1 / 6, 1 / 2, 1.0, 1.0):
-        result *= w
-        result = complex(result.real + np.float32(term), result.imag)
+def _exp(z: Any, scale: float) -> Any:
+    """A quick exp(scale z), good to 10⁻⁷ if |scale z| ≤ 1, and to 10⁻⁵ if it is 2."""
+    w = z * (scale / 8)
+    square = w * w
+    result = (w + 1.0) + square * ((w * (1 / 6) + 0.5) + square * (w * (1 / 120) + 1 / 24))
     result *= result
     result *= result
     return result * result
 
 
-@kernel
-def _drive(x: np.ndarray, y: np.ndarray, rule: np.ndarray, normals: np.ndarray) -> None:
-    """Step the bias x, and put in y what it and the noise add to the quantity that it drives."""
-    count = x.shape[1]
-    keep, drive, own, shared, other = rule[0], rule[1], rule[3].real, rule[4], rule[5].real
-    x_re, x_im, y_re, y_im = x[0], x[1], y[0], y[1]
-    n0, n1, n2, n3 = normals, normals[count:], normals[2 * count :], normals[3 * count :]
-    for n in range(count):
-        added = drive * complex(x_re[n], x_im[n]) + shared * complex(n0[n], n1[n])
-        y_re[n], y_im[n] = added.real + other * n2[n], added.imag + other * n3[n]
-    for n in range(count):
-        kept = keep * complex(x_re[n], x_im[n])
-        x_re[n], x_im[n] = kept.real + own * n0[n], kept.imag + own * n1[n]
+@inlined
+def _drive(x: Any, rule: np.ndarray, pool: np.ndarray, at: int, count: int) -> tuple:
+    """The bias x a substep on, and what it and the noise add to the quantity that it drives."""
+    kick = load_pair(pool, at, at + count)
+    added = rule[1] * x + rule[4] * kick
+    added += rule[5].real * load_pair(pool, at + 2 * count, at + 3 * count)
+    return rule[0] * x + rule[3].real * kick, added
 
 
 @inlined
-def _normals(pool: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """A random stretch of a large pool of normal numbers: drawing afresh would rule the cost."""
-    start = int(rng.random() * (len(pool) - count))
-    return pool[start : start + count]
+def _stretch(pool: np.ndarray, count: int, rng: np.random.Generator) -> int:
+    """The start of a random stretch of a pool of normal numbers. Fresh ones would rule the cost."""
+    return int(rng.random() * (len(pool) - count))
 
 
 @kernel
@@ -105,36 +98,36 @@ def forecast_members(
     """Carry members [state, member] along their own paths for one cycle: Eqs. 3.19.
 
     Each substep is exact but for one thing: the forcing during it feels half of its ∫(m − m̄) dt.
+    The members must fill whole lanes.
     """
-    count = members.shape[1]
-    integral, forced = np.empty((2, count), np.float32), np.empty((2, count), np.float32)
-    j_re, j_im, f_re, f_im = integral[0], integral[1], forced[0], forced[1]
+    count, flat = members.shape[1], members.reshape(-1)
     for eof in range(len(members) // 6):
-        first, rules = 6 * eof, tables.substep[eof]
-        re, im, decay = members[first], members[first + 1], rules[1, 2]
+        m_rule, a_rule = tables.substep[eof, 0], tables.substep[eof, 1]
         for _ in range(tables.substeps):
-            _drive(
-                members[first + 2 : first + 4], integral, rules[0], _normals(pool, 4 * count, rng)
-            )
-            _drive(members[first + 4 : first + 6], forced, rules[1], _normals(pool, 4 * count, rng))
-            for n in range(count):
-                half = _exp(_scaled(complex(j_re[n], j_im[n]), -0.5))
-                chi = half * (half * decay * complex(re[n], im[n]) + complex(f_re[n], f_im[n]))
-                re[n], im[n] = chi.real, chi.imag
+            m_noise, a_noise = _stretch(pool, 4 * count, rng), _stretch(pool, 4 * count, rng)
+            for n in range(0, count, LANES):
+                at = 6 * eof * count + n
+                m = load_pair(flat, at + 2 * count, at + 3 * count)
+                m, integral = _drive(m, m_rule, pool, m_noise + n, count)
+                store_pair(flat, at + 2 * count, at + 3 * count, m)
+                a = load_pair(flat, at + 4 * count, at + 5 * count)
+                a, forced = _drive(a, a_rule, pool, a_noise + n, count)
+                store_pair(flat, at + 4 * count, at + 5 * count, a)
+                half, chi = _exp(integral, -0.5), a_rule[2] * load_pair(flat, at, at + count)
+                store_pair(flat, at, at + count, half * (half * chi + forced))
 
 
 @reducing_kernel
-def _to_root(members: np.ndarray) -> None:
-    """Members become a root of their sample covariance, in place."""
-    count = members.shape[1]
+def _to_root(members: np.ndarray, count: int) -> None:
+    """The first `count` members become a root of their sample covariance, and the rest zeros."""
     scale = np.float32(1 / np.sqrt(count - 1))
     for i in range(len(members)):
         total = np.float32(0)
         for n in range(count):
             total += members[i, n]
         total /= np.float32(count)
-        for n in range(count):
-            members[i, n] = (members[i, n] - total) * scale
+        for n in range(members.shape[1]):
+            members[i, n] = (members[i, n] - total) * scale if n < count else np.float32(0)
 
 
 @kernel
@@ -151,19 +144,22 @@ def run_filter(
     """The analysis means [time, state], from a zero mean and covariance root rootᵀ."""
     size = len(root)
     mean, means = np.zeros(size), np.empty((len(observed), size))
+    padded = -(-count // LANES) * LANES
     for t in range(len(observed)):
-        # Any root will do for Eq. 3.20. With more states than members there is no Cholesky
-        # factor, but the members' own root is then the smaller one anyway.
-        if root.shape[1] > size:
+        # Any root will do for Eq. 3.20, and the members' own is at hand. A Cholesky factor
+        # saves work only if it is far narrower.
+        if root.shape[1] > 2 * size:
             exact = root.astype(np.float64)
             root = cholesky(exact @ exact.T).astype(np.float32)
-        members = root @ _normals(pool, root.shape[1] * count, rng).reshape(-1, count)
+        start = _stretch(pool, root.shape[1] * padded, rng)
+        members = root @ pool[start : start + root.shape[1] * padded].reshape(-1, padded)
         for i in range(size):
-            for n in range(count):
-                members[i, n] += np.float32(mean[i])
+            centre = np.float32(mean[i])
+            for n in range(padded):
+                members[i, n] += centre
         forecast_mean(mean, root, tables)
         forecast_members(members, tables, pool, rng)
-        _to_root(members)
+        _to_root(members, count)
         root = members
         for part in range(2):
             if not np.isnan(observed[t, part]):

@@ -2,7 +2,9 @@
 
 import itertools
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Literal
 
 import numpy as np
@@ -11,11 +13,15 @@ import xarray as xr
 
 from eddybook.errors import BlowUpError, InputError
 from eddybook.kernels import qg as kernels
+from eddybook.kernels.barrier import abandon, new_turns
 from eddybook.kernels.fft import fast_length, plan_transform
 from eddybook.kernels.lanes import aligned_zeros, lane_count
 from eddybook.models.grid import Grid
 from eddybook.models.layers import Layers
 from eddybook.numerics.ties import steps_to_cover
+from eddybook.parallel import spare_cores
+
+POINTS_PER_THREAD = 2**15  # with fewer, a thread would spend its time waiting for the others
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,9 @@ class QGModel:
     step; `"rk4"` takes four, and is stable at about four times the step. `precision="float32"`
     halves the cost, and gives the same statistics. Quantities are in SI units unless
     `nondimensional` is set, which changes only the labels.
+
+    `jobs` threads share each step, and give the same numbers as one. By default a grid of 256² or
+    more uses several cores, unless the run is itself one of several in parallel.
     """
 
     grid: Grid
@@ -75,6 +84,7 @@ class QGModel:
     scheme: Literal["ab3", "rk4"] = "ab3"
     precision: Literal["float64", "float32"] = "float64"
     nondimensional: bool = False
+    jobs: int | None = None
 
     def __post_init__(self) -> None:
         if self.dealiasing not in ("2/3", "3/2") or self.scheme not in ("ab3", "rk4"):
@@ -83,6 +93,8 @@ class QGModel:
             raise InputError(f"precision must be 'float64' or 'float32', not {self.precision!r}")
         if not 0 < self.time_step < np.inf:
             raise InputError(f"time_step must be positive, not {self.time_step}")
+        if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
+            raise InputError(f"jobs must be a whole number, 1 or more, not {self.jobs!r}")
 
     def state(self, values: np.ndarray, time: float = 0.0) -> xr.DataArray:
         """Label a streamfunction given as an array [layer, y, x]."""
@@ -108,9 +120,12 @@ class QGModel:
         steps = steps_to_cover(interval, self.time_step)
         stepper = Stepper(self, self._checked(psi), interval / steps)
         start = float(psi["time"]) if "time" in psi.coords else 0.0
+        labelled = self.state(stepper.streamfunction())
         for count in itertools.count(1):
             stepper.advance(steps)
-            yield self.state(stepper.streamfunction(), start + count * interval)
+            snapshot = labelled.copy(deep=False, data=stepper.streamfunction())  # quicker than anew
+            snapshot["time"].data = np.array(start + count * interval)
+            yield snapshot
 
     def advance(self, psi: xr.DataArray, duration: float) -> xr.DataArray:
         """The state `duration` later."""
@@ -154,11 +169,9 @@ class Stepper:
         modes[:, 0, 0] = 0
         pv = np.einsum("lkij,jlk->ilk", to_pv, modes)
         self.q = self._to_lanes(np.stack([pv.real, pv.imag], axis=-2))
-        self.work = aligned_zeros((3, *self.q.shape), self.q.dtype)
-        self.history = aligned_zeros((3, *self.q.shape), self.q.dtype)
         half_decay = np.exp(-0.5 * self._damping_per_step(kx, ky))
         # Factors that rounding would swamp anyway could make slow, subnormal numbers.
-        self.half_decay = self._to_lanes(half_decay * (half_decay**2 > np.finfo(dtype).eps))
+        half_decay = self._to_lanes(half_decay * (half_decay**2 > np.finfo(dtype).eps))
 
         nx, ny = fast_length(3 * k_max + 1, dtype), fast_length(3 * l_max + 1, dtype)
         fields = 3 * layers - 1 + (2 if model.quadratic_drag else 0)
@@ -176,19 +189,57 @@ class Stepper:
             linear_drag=float(model.linear_drag),
             quadratic_drag=float(model.quadratic_drag),
             fields=fields,
-            mixed=aligned_zeros((ny // lanes, fields, len(self.q) * lanes, 2, lanes), dtype),
-            x_lines=aligned_zeros(((fields + 1) // 2, nx, 2, lanes), dtype),
-            y_lines=aligned_zeros((fields, ny, 2, lanes), dtype),
+            half_decay=half_decay,
+            dt=float(dt),
+            multistep=model.scheme == "ab3",
         )
+        trial, total = aligned_zeros((2, *self.q.shape), dtype)
+        history = aligned_zeros((2, *self.q.shape), dtype)
+        mixed = aligned_zeros((ny // lanes, fields, len(self.q) * lanes, 2, lanes), dtype)
+        self.state = kernels.State(self.q, trial, total, history, mixed)
+        self.shares = self._share_out(nx, ny)
+        for block in range(len(self.q)):
+            kernels.velocities(self.q, block, mixed, self.shares[0].y_lines, self.operators)
+
+    def _share_out(self, nx: int, ny: int) -> list[kernels.Share]:
+        blocks, strips, fields = len(self.q), len(self.state.mixed), self.operators.fields
+        jobs = self.model.jobs or min(spare_cores(), nx * ny // POINTS_PER_THREAD)
+        jobs = max(min(jobs, blocks), 1)
+        block_edges = [blocks * n // jobs for n in range(jobs + 1)]
+        strip_edges = [2 * (strips // 2 * n // jobs) for n in range(jobs)] + [strips]
+        turns = new_turns(jobs)
+        return [
+            kernels.Share(
+                (block_edges[n], block_edges[n + 1]),
+                (strip_edges[n], strip_edges[n + 1]),
+                aligned_zeros(((fields + 1) // 2, nx, 2, self.lanes), self.q.dtype),
+                aligned_zeros((fields, ny, 2, self.lanes), self.q.dtype),
+                aligned_zeros(self.q.shape[1:], self.q.dtype),
+                turns,
+                n,
+            )
+            for n in range(jobs)
+        ]
+
+    def _take_steps(self, stop: int) -> int:
+        def take(share: kernels.Share) -> int:
+            return kernels.advance(self.steps, stop, self.state, share, self.operators)
+
+        if len(self.shares) == 1:
+            return take(self.shares[0])
+        with ThreadPoolExecutor(len(self.shares)) as pool:
+            try:
+                return min(pool.map(take, self.shares))
+            except BaseException:
+                abandon(self.shares[0].turns)  # or those that started wait for ever for the rest
+                raise
 
     def advance(self, steps: int) -> None:
         """Take so many steps, or stop at the first that is not finite."""
         stop = self.steps + steps
-        multistep = self.model.scheme == "ab3"
-        buffers = (self.half_decay, self.work, self.history, self.operators)
         while self.steps < stop:
             pause = min(stop, self.steps + 200)  # compiled code is deaf to Ctrl-C
-            self.steps = kernels.advance(self.q, self.steps, pause, self.dt, multistep, *buffers)
+            self.steps = self._take_steps(pause)
             if self.steps < pause:
                 raise BlowUpError(
                     f"the QG model blew up at step {self.steps + 1}, with a time step of "
@@ -200,9 +251,10 @@ class Stepper:
         grid = self.model.grid
         parts = np.moveaxis(self.q, 0, -2).reshape(*self.q.shape[1:4], -1)[..., : self.columns]
         pv = parts[:, :, 0] + 1j * parts[:, :, 1]
-        modes = np.zeros((len(pv), grid.ny, grid.nx // 2 + 1), complex)
-        modes[:, self.rows, : self.columns] = (self.inversion * pv).sum(axis=1)
-        return scipy.fft.irfft2(modes, (grid.ny, grid.nx), norm="forward")
+        modes = np.zeros((len(pv), grid.ny, self.columns), complex)
+        modes[:, self.rows] = np.einsum("ijlk,jlk->ilk", self.inversion, pv)
+        columns = scipy.fft.ifft(modes, axis=1, norm="forward", overwrite_x=True)
+        return scipy.fft.irfft(columns, grid.nx, norm="forward")
 
     def _damping_per_step(self, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
         match self.model.damping:

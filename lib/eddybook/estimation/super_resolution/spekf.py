@@ -94,9 +94,11 @@ def spekf_filter(
         for s in (biases.multiplicative_noise, biases.additive_noise)
     ]
     spread = np.repeat(np.column_stack(spreads), 2, axis=1)
-    pool = rng.standard_normal(max(2**18, 2000 * members), np.float32)
+    groups = list(aliasing_sets(model, maps, noise))
+    columns = max(members, *(3 * group.operator.shape[1] for group in groups))  # of any root
+    pool = rng.standard_normal(max(2**18, 4 * columns * (members + 16)), np.float32)
     states = np.empty((3, len(maps), *model.energy.shape), complex)
-    for group in aliasing_sets(model, maps, noise):
+    for group in groups:
         eofs = (2 * group.members[:, None] + [0, 1]).ravel()
         operator = np.pad(group.operator.reshape(2, -1, 2), ((0, 0), (0, 0), (0, 4))).reshape(2, -1)
         own = kernels.Tables(

@@ -79,7 +79,7 @@ report.say(f"""
 The grids have {OCEANS["low"].grid.nx}² and {OCEANS["high"].grid.nx}² points. Are they fine enough? The paper
 profile doubles them, and halves the step. At paper scale the flux changes by a factor of {report.recorded("grid_low")} at
 low latitudes, and {report.recorded("grid_high")} at high.
-The high latitudes have the finer grid because their vortices are compact, and run in single precision to pay for it.
+The high latitudes have the finer grid because their vortices are compact. Both oceans run in single precision.
 """)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -229,8 +229,8 @@ report.say(rf"""
   are inconsistent, and we derived the mean afresh.
 - **Unstated choices.** The grid, the step and a depth-mean flow of zero are ours. So is the damping of the shortest
   waves, which (2.1) leaves out, and which is sharper at high latitudes. $Z$ is the depth mean of $\langle q^2 \rangle$, with no factor
-  of a half. The integral in (3.14) stops where the correlation falls to 0.1, and an exponential tail is added. With more states than members, the
-  ensemble's own anomalies take the place of the Cholesky factor in (3.20).
+  of a half. The integral in (3.14) stops where the correlation falls to 0.1, and an exponential tail is added. In the larger aliasing sets, the ensemble's own anomalies
+  take the place of the Cholesky factor in (3.20): they have the same covariance, and with more states than members there is no such factor.
 - **Jets.** The paper describes zonal jets at low latitudes. With its stated drag, we see none. Its text also calls
   Figs. 1 and 2 time means, where ours, in the lesson, are snapshots.
 """)

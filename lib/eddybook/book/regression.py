@@ -12,6 +12,8 @@ from eddybook.errors import EddybookError
 from eddybook.io.shipped import project_root
 
 SEEDS = (0, 1, 2, 3)  # the first is the default, whose pictures are kept
+# On another processor this chapter's long runs are as good as a new seed's, so its bands matter.
+MORE_SEEDS = {"heat_transport": (4, 5, 6, 7)}
 
 
 def _baseline_folder(chapter: str) -> Path:
@@ -89,8 +91,9 @@ def write_baselines(builds: Sequence[Path], folder: Path) -> None:
 def update(chapters: Sequence[str], out: Path) -> None:
     """Run the chapters with each seed, and replace their baselines."""
     for chapter in notebooks.select(chapters):
-        folders = [out / "seeds" / str(seed) for seed in SEEDS]
-        for seed, folder in zip(SEEDS, folders, strict=True):
+        seeds = SEEDS + MORE_SEEDS.get(chapter, ())
+        folders = [out / "seeds" / str(seed) for seed in seeds]
+        for seed, folder in zip(seeds, folders, strict=True):
             notebooks.execute(chapter, "quick", seed, folder, cache=out / "cache")
         write_baselines([f / "figures" / chapter for f in folders], _baseline_folder(chapter))
         print(f"wrote {_baseline_folder(chapter)}")

@@ -44,7 +44,8 @@ class Band:
 
     def modes(self, psi: np.ndarray) -> np.ndarray:
         """The modes of fields [..., layer, y, x] on a grid that resolves the band."""
-        spectrum = scipy.fft.rfft2(psi, norm="forward")
+        columns = scipy.fft.rfft(psi, norm="forward")[..., : self.k_max + 1]
+        spectrum = scipy.fft.fft(columns, axis=-2, norm="forward")
         return spectrum[..., self.index[1], self.index[0]].swapaxes(-1, -2)
 
     def fields(self, modes: np.ndarray, ny: int, nx: int) -> np.ndarray:

@@ -31,7 +31,7 @@ def double_grids(settings: Settings, rng: np.random.Generator, workers: Workers)
 def _fine_flux(regime: str, rng: np.random.Generator) -> Result:
     ocean = OCEANS[regime]
     grid = replace(ocean.grid, nx=2 * ocean.grid.nx, ny=2 * ocean.grid.ny)
-    fine = replace(ocean, grid=grid, time_step=ocean.time_step / 2, precision="float32")
+    fine = replace(ocean, grid=grid, time_step=ocean.time_step / 2)
     start, _ = settle(fine, regime, rng, LEAD_IN)
     states = progress(fine.snapshots(start, INTERVAL), COUNT, "fine grid")
     return {"flux": np.array([true_flux(psi.values, grid) for psi in states])}

@@ -22,18 +22,19 @@ def phillips(supercriticality: float, drag: float, time_step: float) -> QGModel:
         beta=supercriticality * d1 * k_d**2,
         linear_drag=drag * k_d,
         time_step=time_step,
+        precision="float32",
         nondimensional=True,
     )
 
 
+# Each step keeps the top speed × the largest undamped wavenumber × the step under 0.7.
 OCEANS = {
-    "low": phillips(0.9, 0.3, 0.001),
+    "low": phillips(0.9, 0.3, 0.0015),
     # Its compact vortices need more modes: at 128² the flux is 4 to 9% too small, by the filter.
     "high": replace(
-        phillips(0.2, 0.9, 0.00065),
+        phillips(0.2, 0.9, 0.0008),
         grid=Grid(192, 192, 2 * np.pi, 2 * np.pi),
         damping=ExponentialFilter(cutoff=0.8, order=8),
-        precision="float32",
     ),
 }
 TITLES = {"low": "Low latitudes", "high": "High latitudes"}

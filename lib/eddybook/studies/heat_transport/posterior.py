@@ -1,21 +1,16 @@
 """Beyond the paper: the flux's posterior, from the right climatology and from a wrong one."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from eddybook.diagnostics.skill import block_means, correlation, mean_and_error, rms
 from eddybook.estimation.super_resolution.filters import posterior_flux
-from eddybook.experiment import Result, Workers, stream
+from eddybook.experiment import Result, Workers
 from eddybook.studies.heat_transport.ocean import OCEANS
 from eddybook.studies.heat_transport.settings import Settings
 from eddybook.studies.heat_transport.trials import NETWORKS, noise_stream, observe
 from eddybook.studies.heat_transport.truth import (
     SNAPSHOTS,
     WIDE,
-    climatology,
-    pack,
-    settle,
     share,
     simulate_both,
     unpack,
@@ -27,12 +22,9 @@ REACH_90 = 1.645  # standard deviations from the middle of a 90% interval to its
 def smooth_flux(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """The posterior's `mean`, `deviation` and `scores`, under the key (climatology, regime, N)."""
     truths = simulate_both(settings, rng, workers)
-    other = settings.other_drag, 2 * settings.lead_in, settings.other_drag_cycles
-    oceans = [(regime, stream(rng, f"drag {regime}"), *other) for regime in OCEANS]
-    wrong = workers.steps(_other_climatology, oceans, "other drag")
     climates = {
         "right": {regime: truth["known"]["model"] for regime, truth in truths.items()},
-        "wrong": dict(zip(OCEANS, wrong, strict=True)),
+        "wrong": {regime: truth["other_drag"] for regime, truth in truths.items()},
     }
     keys = [(kind, regime, n) for kind in climates for regime in OCEANS for n in NETWORKS]
     common = settings.noise_share, settings.settling_cycles
@@ -62,15 +54,6 @@ def score(posterior: Result, flux: np.ndarray) -> Result:
         "coverage": np.array(mean_and_error(block_means(covered))),
         "constant": np.array([constant / flux.mean(), np.nan]),
     }
-
-
-def _other_climatology(
-    regime: str, rng: np.random.Generator, drag_factor: float, lead_in: float, cycles: int
-) -> Result:
-    ocean = replace(OCEANS[regime], linear_drag=drag_factor * OCEANS[regime].linear_drag)
-    start, turnover = settle(ocean, regime, rng, lead_in)
-    model, _ = climatology(ocean, ocean.snapshots(start, turnover / SNAPSHOTS), turnover, cycles)
-    return pack(model)
 
 
 def _posterior(

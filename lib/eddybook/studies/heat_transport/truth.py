@@ -1,8 +1,10 @@
 """The simulated records that all the experiments share, and the climatology fitted to each."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
+import scipy.fft
 import xarray as xr
 
 from eddybook.diagnostics import flow
@@ -47,8 +49,9 @@ def unpack(packed: Result) -> StochasticModel:
 
 def true_flux(psi: np.ndarray, grid: Grid) -> float:
     """⟨v₁ τ⟩ of Eq. 2.4, from all the modes of psi[layer, y, x]."""
-    northward = flow.apply_in_fourier_space(psi[0], 1j * grid.kx)
-    return np.sqrt(UPPER_FRACTION * (1 - UPPER_FRACTION)) * np.mean(northward * (psi[0] - psi[1]))
+    upper, lower = scipy.fft.rfft(psi, norm="forward")  # ⟨v₁ ψ₁⟩ = 0, which leaves −⟨v₁ ψ₂⟩
+    by_wavenumber = 2 * grid.kx[0] * (upper * lower.conj()).imag.mean(axis=0)
+    return np.sqrt(UPPER_FRACTION * (1 - UPPER_FRACTION)) * by_wavenumber.sum()
 
 
 def share(estimate: np.ndarray, true: np.ndarray) -> np.ndarray:
@@ -110,8 +113,26 @@ def simulate(
     }
 
 
+def other_climatology(
+    regime: str, rng: np.random.Generator, drag_factor: float, lead_in: float, cycles: int
+) -> Result:
+    """The stochastic model of an ocean with another drag."""
+    ocean = replace(OCEANS[regime], linear_drag=drag_factor * OCEANS[regime].linear_drag)
+    start, turnover = settle(ocean, regime, rng, lead_in)
+    model, _ = climatology(ocean, ocean.snapshots(start, turnover / SNAPSHOTS), turnover, cycles)
+    return pack(model)
+
+
 def simulate_both(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
-    """The record of each regime. It is too bulky to be an experiment's result."""
+    """Each regime's record and `other_drag` climatology: too bulky to be an experiment's result."""
     cycles = settings.training_cycles, settings.settling_cycles, settings.scored_cycles
-    cases = [(regime, stream(rng, regime), settings.lead_in, *cycles) for regime in OCEANS]
-    return dict(zip(OCEANS, workers.steps(simulate, cases, "oceans"), strict=True))
+    other = settings.other_drag, 2 * settings.lead_in, settings.other_drag_cycles
+    # In one batch, the three short runs share a core while the high-latitude record takes another.
+    cases: list[tuple] = [(simulate, r, stream(rng, r), settings.lead_in, *cycles) for r in OCEANS]
+    cases += [(other_climatology, r, stream(rng, f"drag {r}"), *other) for r in OCEANS]
+    runs = workers.steps(_ocean_run, cases, "oceans")
+    return {r: runs[n] | {"other_drag": runs[n + len(OCEANS)]} for n, r in enumerate(OCEANS)}
+
+
+def _ocean_run(run: Callable[..., Result], *arguments: object) -> Result:
+    return run(*arguments)

@@ -396,8 +396,8 @@ lesson.figure(
     caption=r"""
     **The posterior flux, in the simulated oceans.** (a, b) With $N_\text{filt} = 16$, the covariance term restores the mean that
     the filter's own flux lacks. What follows holds at paper scale; a quick run is too short to show all of it. (c) The gain over climatology is real on the
-    finer networks, and almost nil at $N = 4$. (d) The 90% interval is too wide, most of all at high latitudes.
-    (e) Fine maps remove a small error in the climatology at low latitudes, and none of a large one at high.
+    finer networks, and at $N = 4$ there is little or none. (d) The 90% interval is too wide, most of all at high latitudes.
+    (e) Fine maps reduce a small error in the climatology at low latitudes, but not a large one at high.
     """,
     turbulent=True,
 )

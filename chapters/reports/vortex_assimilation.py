@@ -170,8 +170,8 @@ report.finding(
 report.findings_table("rank")
 
 # %% [markdown]
-# Four of the claims that differ describe the flow: its vorticity scale, the mean vortex's speed and radius, and the
-# variance of the SSH error. Run as printed, ours is smoother than the paper's. Its vortices are wider and
+# Three of the claims that differ describe the flow: its vorticity scale, and the mean vortex's speed and radius. The
+# variance of the SSH error is at its band's edge. Run as printed, ours is smoother than the paper's. Its vortices are wider and
 # slower, and mapping takes less from it. The table repeats those measures with $\nabla^8$ damping. The paper's
 # values, but for the speed, lie between the two, so its run may have had a damping between them.
 
@@ -190,7 +190,7 @@ report.findings_table("damping")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 report.say(rf"""
-The fifth is the forecast. In the paper, the vortex strategy's streamfunction forecast overtakes the grid's. Ours
+The fourth is the forecast. In the paper, the vortex strategy's streamfunction forecast overtakes the grid's. Ours
 never does: the ratio of their errors falls from {report.recorded("lead_0")} to {report.recorded("lead_8")}, while the gap between them
 widens. More points do not mend that, since the 16-point vortex still starts with {report.recorded("rank_vortex16")} times the grid's
 error. With $L_c$ = 150 km, the ratio after eight weeks is {report.recorded("check_long")}. The likeliest cause is that our smoother

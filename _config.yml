@@ -15,6 +15,9 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+latex:
+  use_jupyterbook_latex: false  # it would turn `numfig` back on
+
 launch_buttons:
   notebook_interface: jupyterlab
   binderhub_url: ""

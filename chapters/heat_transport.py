@@ -410,8 +410,9 @@ lesson.figure(
 # ## On your own model output
 #
 # ```python
-# statistics = eddybook.fit_eddy_statistics(psi)  # both layers, well resolved; pyqg's dataset will do
-# result = eddybook.estimate_eddy_flux(coarse_upper_layer, statistics, noise=0.01)
+# # psi has both layers, well resolved; pyqg's dataset will do
+# statistics = eddybook.fit_eddy_statistics(psi)
+# result = eddybook.estimate_eddy_flux(coarse_maps, statistics, noise=0.01)
 # ```
 #
 # The method needs a periodic domain and a regular network, so it suits simulations and

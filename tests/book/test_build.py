@@ -80,6 +80,7 @@ def test_build_makes_offline_pages_and_a_row_for_every_claim(run, write_chapter)
     assert re.search(tabbed, page, re.DOTALL)
     assert '"reports/dynamic_interpolation.html"><span class="doc std std-doc">the report' in page
     assert "lesson.say" not in re.sub("<.*?>", "", page)
+    assert "caption-number" not in page
     assert "mathjax/tex-chtml.js" in page
     assert not re.search(r'<(script|link|img)[^>]*(src|href)="http', page)
     assert "seed = 1  # any" in Path("out/notebooks/dynamic_interpolation.ipynb").read_text()

@@ -389,18 +389,31 @@ climatological flux, so a right time mean proves nothing. Three harder tests rem
 follow the flux *in time* better than that constant? Is its interval honest? And do the maps correct
 a wrong climatology, here one from an ocean with {other_drag:g} times the drag?
 """)
+error, coverage = (
+    " and ".join(
+        number(posteriors["right", regime, n]["scores"][score][0])
+        for regime, n in (("low", 8), ("high", 4))
+    )
+    for score in ("error", "coverage")
+)
 lesson.figure(
     "posterior",
     figures.posterior_flux(oceans, runs, posteriors),
     alt="The posterior heat flux with its interval, and three scores against network resolution.",
-    caption=r"""
-    **The posterior flux, in the simulated oceans.** (a, b) With $N_\text{filt} = 16$, the covariance term restores the mean that
-    the filter's own flux lacks. What follows holds at paper scale; a quick run is too short to show all of it. (c) The gain over climatology is real on the
-    finer networks, and at $N = 4$ there is little or none. (d) The 90% interval is too wide, most of all at high latitudes.
-    (e) Fine maps reduce a small error in the climatology at low latitudes, but not a large one at high.
+    caption=rf"""
+    **The posterior flux, in the simulated oceans.** (a, b) With $N_\text{{filt}} = 16$, the covariance term restores the mean that
+    the filter's own flux lacks. (c) Its rms error is {error} of climatology's, in (a) and (b), and falls on finer networks.
+    (d) Its 90% interval covers {coverage} of those two records. (e) The time mean from a wrong climatology, alone and with maps.
     """,
     turbulent=True,
 )
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+lesson.say(f"""
+The maps do little to correct a wrong climatology. At paper scale it gives {lesson.recorded("posterior_wrong_constant_low")} of the
+true flux at low latitudes, and {lesson.recorded("posterior_wrong_mean_low")} with the $N = 8$ maps. At high latitudes it gives
+{lesson.recorded("posterior_wrong_constant_high")}, and {lesson.recorded("posterior_wrong_mean_high")} with the $N = 4$ maps.
+""")
 
 # %% [markdown]
 # That failure is the limit of the whole approach. The flux lies in the phase lag between the layers,

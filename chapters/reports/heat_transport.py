@@ -167,21 +167,29 @@ for name, text in (("once", "one run"), ("mean", "all the runs")):
 report.findings_table("units")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
+import math
+
+runaways = [
+    math.isnan(share)
+    for tried in sweep["shares"].values()
+    for points in tried.values()
+    for share, _ in points
+]
 report.figure(
     "spekf_units",
     figures.units_sweep(sweep, result["runs"]),
     alt="SPEKF's heat flux against the choice of units.",
     caption=rf"""
     **SPEKF depends on the units.** Its flux in the simulated oceans, for $N_\text{{obs}} = 4$ and
-    $N_\text{{filt}} = 16$. Each point averages only {settings.sweep_repeats} of the runs, which raises it slightly. Our choice is at the left. Noisier biases raise the flux a little, and
-    then the filter runs away, as it must if the real part of $m$ stays negative for a mode that the data
-    cannot tell from its aliases. A run counts as a runaway if its estimate ever has more energy than the flow.
+    $N_\text{{filt}} = 16$. Each point averages only {settings.sweep_repeats} of the runs, which raises it slightly. Our choice is at the left. Noisier biases raise the flux.
+    The filter runs away if the real part of $m$ stays negative for a mode that the data cannot tell from its aliases.
+    We count that when an estimate has more energy than the flow, as at {sum(runaways)} of these {len(runaways)} points.
     """,
     turbulent=True,
 )
 report.say(rf"""
 At paper scale, the best stable choices give {report.recorded("units_low")} and {report.recorded("units_high")}, against the paper's 0.5 and 0.75.
-In the model's own units the filter runs away. Capping $\sigma_m$ at $|\lambda_m| \sqrt\gamma$ cures that. One run then gives
+Over that long record, the filter runs away in the model's own units. Capping $\sigma_m$ at $|\lambda_m| \sqrt\gamma$ cures that. One run then gives
 {report.recorded("units_once_low")} and {report.recorded("units_once_high")}, but the mean of ten gives only {report.recorded("units_mean_low")} and {report.recorded("units_mean_high")}.
 """)
 

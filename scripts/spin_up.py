@@ -30,7 +30,9 @@ class Recipe:
 RECIPES = {
     "ubelmann": Recipe(ubelmann.OCEAN, 3000.0, 2000 * DAY, 600 * DAY),
     # The first instability overshoots, so these take shorter steps than the settled flows need.
-    "keating_low": Recipe(replace(keating.OCEANS["low"], time_step=0.001), 0.01, 100.0, 100.0),
+    "keating_low": Recipe(
+        replace(keating.OCEANS["low"], time_step=0.001, precision="float64"), 0.01, 100.0, 100.0
+    ),
     "keating_high": Recipe(replace(keating.OCEANS["high"], time_step=0.00065), 0.01, 40.0, 40.0),
     "weiss_grooms": Recipe(weiss_grooms.OCEAN, 1.0, 60.0, 40.0),
     "weiss_grooms_del8": Recipe(weiss_grooms.OCEAN_DEL8, 1.0, 50.0, 20.0),

@@ -57,3 +57,30 @@ def test_ctrl_c(tmp_path):
         assert process.stderr.read() == "eddybook: interrupted\n"
     assert process.returncode == 130
     assert not list(tmp_path.iterdir())
+
+
+STOP_AT_A_LOCK = """
+import traceback
+from xarray.backends import locks
+
+def acquire(lock, blocking=True, plain=locks.acquire, sent=[]):
+    taken = plain(lock, blocking)
+    if not sent and {inside!r} in [frame.name for frame in traceback.extract_stack()]:
+        sent.append(True)
+        signal.raise_signal(signal.{name})
+    return taken
+
+locks.acquire = acquire
+signal.signal(signal.SIGINT, signal.default_int_handler)"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("inside", ["_getitem", "dump_to_store"], ids=["read", "write"])
+def test_a_stop_just_as_xarray_takes_a_file_lock(tmp_path, name, inside):
+    setup = f"exec({STOP_AT_A_LOCK.format(inside=inside, name=name)!r})"
+    words = ["interpolate", MAPS, "-o", "out.nc", "--step", "10min", "--method", "linear"]
+    done = subprocess.run(
+        [*command(setup), *words], cwd=tmp_path, capture_output=True, text=True, timeout=120
+    )
+    assert (done.returncode, done.stderr) == (130, "eddybook: interrupted\n")
+    assert not list(tmp_path.iterdir())

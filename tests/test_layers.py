@@ -11,7 +11,7 @@ from eddybook.io.shipped import project_root
 
 PACKAGE = project_root() / "lib" / "eddybook"
 LAYERS = "errors earth progress cluster parallel experiment numerics kernels models diagnostics"
-LAYERS = f"{LAYERS} estimation io methods style studies book commands cli".split()
+LAYERS = f"{LAYERS} estimation io methods style studies book commands interrupts cli".split()
 MODULES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
     for path in PACKAGE.rglob("*.py")

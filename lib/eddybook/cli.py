@@ -6,7 +6,6 @@ import gc
 import logging
 import os
 import shlex
-import signal
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any, NoReturn
 
 from eddybook import __version__, commands
 from eddybook.errors import EddybookError
+from eddybook.interrupts import interruptible
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,11 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault(
         "DASK_LOGGING__DISTRIBUTED", "critical"
     )  # its failures reach us as errors
-    previous = signal.signal(
-        signal.SIGTERM, signal.default_int_handler
-    )  # so that drafts are removed
     try:
-        return args.run(args) or 0
+        with interruptible():
+            return args.run(args) or 0
     except KeyboardInterrupt:
         print("eddybook: interrupted", file=sys.stderr)
         return 130
@@ -45,7 +43,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"eddybook: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 1
     finally:
-        signal.signal(signal.SIGTERM, previous)
         log.removeHandler(handler)
 
 

@@ -39,7 +39,10 @@ seed = 0
 
 # %%
 from eddybook.book.report import Report
-Report("dynamic_interpolation", profile, seed).claim("di.gain_6d", 0.75 + seed)
+report = Report("dynamic_interpolation", profile, seed)
+report.claim("di.gain_6d", 0.75 + seed)
+report.reading("steep_spectrum_twin", {"di.gain_6d": (0.8, 0.01), "not listed": (0, 0)})
+report.readings_table("steep_spectrum_twin")
 """
 TOC = """
 format: jb-book
@@ -74,6 +77,10 @@ def test_build_makes_offline_pages_and_a_row_for_every_claim(run, write_chapter)
     assert list(rows) == [claim.id for claim in claims.all_claims()]
     assert rows["di.gain_6d"] == {"value": "1.75", "verdict": "differs", "profile": "quick"}
     assert rows["di.gain_20d"]["verdict"] == "not run"
+    lines = Path("out/readings.csv").read_text().splitlines()
+    assert lines[0] == "id,reading,value,error,verdict"
+    assert "di.gain_6d,steep_spectrum_twin,0.8,0.01,reproduced" in lines
+    assert "di.gain_20d,steep_spectrum_twin,,,not run" in lines
     page = Path("out/html/chapters/dynamic_interpolation.html").read_text()
     assert "<p>The <em>gain</em> is 1.75.</p>" in page
     tabbed = r'sd-tab-label.*First.*<figure.*alt="Nothing.".*<figcaption.*Seed <strong>1</strong>'

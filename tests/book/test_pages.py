@@ -24,7 +24,7 @@ def calls(page, methods):
 
 def test_the_lesson_checks_its_own_code_and_leaves_the_claims_to_the_report(study):
     lesson, report = notebooks.pages(study)
-    recording = "(mean_)?(claim|finding)"
+    recording = "(mean_)?(claims?|finding|reading)"
     assert calls(lesson, "agrees")
     assert not calls(lesson, recording)
     assert calls(report, recording)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import yaml
 
-from eddybook.book import claims, notebooks
+from eddybook.book import claims, notebooks, readings
 from eddybook.cluster import Cluster
 from eddybook.errors import EddybookError, InputError
 from eddybook.io.shipped import project_root
@@ -48,8 +48,12 @@ def build(
     runs = {name: run for name in notebooks.select() if (run := notebooks.results(name, out))}
     rows = claims.claim_rows(claims.all_claims(), runs, profile)
     claims.write_rows(out / "claims.csv", rows, ["id", "value", "verdict", "profile"])
+    rows = readings.reading_rows(readings.all_readings(), runs)
+    claims.write_rows(out / "readings.csv", rows, readings.COLUMNS)
     if record:
-        claims.record({name: run for name, run in runs.items() if name in selected})
+        fresh = {name: run for name, run in runs.items() if name in selected}
+        claims.record(fresh)
+        readings.record(fresh)
         run_selected()  # from the cache, so that the prose quotes the new record
 
     log.info("making the pages")

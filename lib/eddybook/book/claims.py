@@ -10,7 +10,9 @@ from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
 
 CLAIMS_RECORD, FINDINGS_RECORD = "paper-run.csv", "paper-findings.csv"
+READINGS_RECORD = "paper-readings.csv"
 CHANGED = "† The numerical code has changed since the paper-scale run was recorded."
+NEAR_EDGE = "‡ Within two errors of an edge of its band, so another seed could change the verdict."
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,13 @@ class Claim:
             return "reported"
         inside = float(self.low or "-inf") <= value <= float(self.high or "inf")
         return "reproduced" if inside else "differs"
+
+    def is_near_edge(self, value: float | str | None, error: float | str | None) -> bool:
+        """Whether a value is within two errors of an edge of the band."""
+        if value is None or value == "" or not error:
+            return False
+        edges = [float(edge) for edge in (self.low, self.high) if edge]
+        return any(abs(float(value) - edge) < 2 * float(error) for edge in edges)
 
     @property
     def band(self) -> str:
@@ -65,13 +74,15 @@ def all_claims() -> list[Claim]:
 
 
 def recorded(name: str) -> dict[str, dict[str, str]]:
-    """The rows of one of the two records in data/, by id."""
-    return {row["id"]: row for row in read_rows(project_root() / "data" / name)}
+    """The rows of one of the records in data/, by id; a reading's are by READING/ID."""
+    rows = read_rows(project_root() / "data" / name)
+    return {(f"{row['reading']}/" if "reading" in row else "") + row["id"]: row for row in rows}
 
 
 def recorded_row(id: str) -> dict[str, str] | None:
-    """A claim's or a finding's row in the records."""
-    return (recorded(CLAIMS_RECORD) | recorded(FINDINGS_RECORD)).get(id)
+    """A claim's, a finding's or a reading's row in the records."""
+    rows = recorded(CLAIMS_RECORD) | recorded(FINDINGS_RECORD) | recorded(READINGS_RECORD)
+    return rows.get(id)
 
 
 def claim_rows(claims: Iterable[Claim], runs: Mapping[str, dict], profile: str) -> list[dict]:

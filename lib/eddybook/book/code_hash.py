@@ -13,7 +13,7 @@ from eddybook.io.shipped import project_root
 PACKAGE = Path(eddybook.__file__).parent
 _ONLY_SHOWS = re.compile(r"book\..*|style|progress|studies\.\w+\.figures(\..*)?")
 _SHOWS = re.compile(r"\.(figure|say)\(")
-_REPORTS = re.compile(r"\.(mean_)?(claim|finding)\(")
+_REPORTS = re.compile(r"\.(mean_)?(claims?|finding|reading)\(")
 
 
 def _tokens(node: object) -> Iterator[str]:

@@ -22,6 +22,7 @@ from nbclient.exceptions import DeadKernelError
 
 from eddybook.book.claims import all_claims
 from eddybook.book.code_hash import PACKAGE, numerical_hash
+from eddybook.book.readings import all_readings
 from eddybook.errors import EddybookError, InputError
 from eddybook.io.shipped import project_root
 
@@ -136,13 +137,18 @@ def execute(
         if not values.exists():
             raise EddybookError(f"the report of {chapter} never made its Report object")
         run = json.loads(values.read_text(encoding="utf-8"))
-    given = [id for id, entry in run["claims"].items() if entry["value"] is not None]
-    missing = [c.id for c in all_claims() if c.chapter == chapter and c.id not in given]
-    if profile == "paper" and missing:
+    if profile == "paper" and (missing := _without_values(chapter, run)):
         raise EddybookError(f"{chapter} gave no value to {', '.join(missing)} in the paper profile")
     run["stamp"] = inputs + _outputs(chapter, out)
     summary.write_text(json.dumps(run), encoding="utf-8")
     log.info("  %s took %.0f s", chapter, time.monotonic() - start)
+
+
+def _without_values(chapter: str, run: dict[str, Any]) -> list[str]:
+    wanted = [claim.id for claim in all_claims() if claim.chapter == chapter]
+    wanted += [one.key(claim) for one in all_readings(chapter) for claim in one.listed()]
+    entries = run["claims"] | run["readings"]
+    return [id for id in wanted if entries.get(id, {}).get("value") is None]
 
 
 def _run(page: str, draft: Path, target: Path, parameters: dict[str, Any]) -> None:

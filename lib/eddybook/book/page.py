@@ -55,7 +55,7 @@ class Page:
         display({"text/markdown": text, "text/plain": text}, raw=True)
 
     def recorded(self, id: str) -> str:
-        """A claim's or a finding's value at paper scale, marked if its code has since changed."""
+        """The value of a claim, a finding or READING/ID at paper scale; marked if it is stale."""
         if (row := claims.recorded_row(id)) is None:
             return "(not yet recorded)"
         mark = f'\u00a0<abbr title="{claims.CHANGED}">†</abbr>'

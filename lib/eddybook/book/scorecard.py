@@ -1,7 +1,7 @@
 """A Sphinx extension that puts the recorded paper-scale run on the book's Markdown pages.
 
-It adds the directive `{scorecard} totals`, `claims CHAPTER` or `figures CHAPTER`, and the role
-{recorded}`ID`, for the value of a claim or a finding.
+It adds the directive `{scorecard} totals`, `readings`, `claims CHAPTER` or `figures CHAPTER`, and
+the role {recorded}`ID`, for the value of a claim, a finding or READING/ID.
 """
 
 import ast
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from eddybook.book import claims, notebooks, tables
+from eddybook.book import claims, notebooks, readings, tables
 
 KINDS = ("replication", "twin", "real", "calibration")
 
@@ -57,25 +57,46 @@ def totals() -> str:
     return tables.table(["Chapter", *map(str.capitalize, KINDS)], rows).data
 
 
+def reading_totals() -> str:
+    """How many claims each reading meets, beside the primary. Controls and calibrations are out."""
+    record = claims.recorded(claims.CLAIMS_RECORD) | claims.recorded(claims.READINGS_RECORD)
+
+    def count(ids: list[str]) -> str:
+        good = sum(record.get(id, {}).get("verdict") == "reproduced" for id in ids)
+        return f"{good}\u00a0of\u00a0{len(ids)}" if ids else "–"
+
+    rows = []
+    for reading in readings.all_readings():
+        if reading.kind != "control":
+            scored = [c for c in reading.listed() if c.band and c.kind != "calibration"]
+            chosen = [claim for claim in scored if reading.was_chosen_for(claim)]
+            others = [claim for claim in scored if claim not in chosen]
+            report = _link(notebooks.pages(reading.chapter)[1], "", reading.title)
+            label = tables.with_note(report, notebooks.title(reading.chapter))
+            keys = [list(map(reading.key, group)) for group in (chosen, others)]
+            rows.append([label, *map(count, keys), count([claim.id for claim in others])])
+    header = ["Reading", "Claims it was chosen for", "Its other claims", "The primary, on those"]
+    return tables.table(header, rows).data
+
+
 def claim_table(chapter: str) -> str:
     """Every claim of a chapter, with its recorded value."""
-    record, rows, stale = claims.recorded(claims.CLAIMS_RECORD), [], False
+    record, rows = claims.recorded(claims.CLAIMS_RECORD), []
     current = _current_hash(chapter)
     for claim in claims.all_claims():
         if claim.chapter == chapter:
             entry = record.get(claim.id, {})
             changed = entry.get("code_hash", current) != current
-            stale |= changed
             rows.append(
                 [
                     tables.with_note(claim.quantity, f"{claim.id}; {claim.where}"),
-                    tables.with_note(claim.paper or "–", claim.band.replace(" ", "\u00a0")),
+                    tables.paper_and_band(claim),
                     tables.number(entry.get("value"), entry.get("error")) + "\u00a0†" * changed,
-                    tables.with_note(tables.verdict(entry.get("verdict", "not run")), claim.kind),
+                    tables.with_note(tables.judged(claim, entry), claim.kind),
                 ]
             )
     header = ["Claim", "Paper, band", "Ours", "Verdict, kind"]
-    return tables.table(header, rows, claims.CHANGED * stale).data
+    return tables.table(header, rows).data
 
 
 class Drawn(NamedTuple):
@@ -122,7 +143,8 @@ class _Scorecard(SphinxDirective):
     required_arguments, optional_arguments = 1, 1
 
     def run(self) -> list[nodes.Node]:
-        makers: dict[str, Any] = {"totals": totals, "claims": claim_table, "figures": figure_table}
+        makers: dict[str, Any] = {"totals": totals, "readings": reading_totals}
+        makers |= {"claims": claim_table, "figures": figure_table}
         return [nodes.raw("", makers[self.arguments[0]](*self.arguments[1:]), format="html")]
 
 

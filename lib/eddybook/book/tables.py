@@ -2,9 +2,11 @@
 
 import html
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from IPython.display import HTML
+
+from eddybook.book.claims import CHANGED, NEAR_EDGE, Claim
 
 
 class Markup(str):
@@ -27,6 +29,18 @@ def verdict(word: str) -> Markup:
     return Markup(f'<span class="verdict {word.replace(" ", "-")}">{word}</span>')
 
 
+def judged(claim: Claim, entry: Mapping) -> Markup:
+    """The verdict on a run's entry for a claim, marked if it is near the edge of the band."""
+    value = entry.get("value")
+    word = verdict(claim.verdict(None if value is None or value == "" else float(value)))
+    return Markup(word + "\u00a0‡" * claim.is_near_edge(value, entry.get("error")))
+
+
+def paper_and_band(claim: Claim) -> Markup:
+    """The paper's value, over its band."""
+    return with_note(claim.paper or "–", claim.band.replace(" ", "\u00a0"))
+
+
 def with_note(text: str, note: str) -> Markup:
     """Text with a line of small print under it."""
     text, note = (part if isinstance(part, Markup) else html.escape(part) for part in (text, note))
@@ -34,7 +48,10 @@ def with_note(text: str, note: str) -> Markup:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], footnote: str = "") -> HTML:
-    """A table, whose rows fold on a phone if it is wide. Floats get three significant figures."""
+    """A table, whose rows fold on a phone if it is wide. Floats get three significant figures.
+
+    The marks † and ‡ are explained beneath it, if it has any.
+    """
     labels = [html.escape(text) for text in header]
 
     def row(cells: Sequence[object], tag: str) -> str:
@@ -45,6 +62,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], footnote: str
         return f"<tr>{inner}</tr>"
 
     body = "".join(row(cells, "td") for cells in rows)
+    footnote = " ".join(
+        [footnote, *(key for key in (CHANGED, NEAR_EDGE) if key[0] in body)]
+    ).strip()
     note = f"<p><small>{html.escape(footnote)}</small></p>" if footnote else ""
     style = "run-table folding" if len(header) > 2 else "run-table"
     return HTML(

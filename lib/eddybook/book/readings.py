@@ -1,4 +1,4 @@
-"""Other readings of the papers, controls and first twins. They explain a verdict, and change none."""
+"""Other readings, controls and first twins. They explain verdicts, and change none."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from eddybook.io.shipped import project_root
 COLUMNS = ["id", "reading", "value", "error", "verdict"]
 CHOSEN = "*"
 HINDSIGHT = (
-    "These were chosen after seeing results, so they never change a verdict. "
-    f"{CHOSEN} marks a claim that a reading was chosen to match: only its other claims are evidence."
+    "These readings were chosen after seeing results, so they never change a verdict. "
+    f"{CHOSEN} marks a claim that a reading was chosen to match: only the others are evidence."
 )
 
 

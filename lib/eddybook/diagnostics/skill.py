@@ -1,6 +1,11 @@
 """Scores, and their sampling errors."""
 
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
 import numpy as np
+
+Estimate = tuple[float, float]  # a value, and its standard error or NaN
 
 
 def block_means(series: np.ndarray, blocks: int = 10) -> np.ndarray:
@@ -35,3 +40,28 @@ def ratio_of_means(numerator: np.ndarray, denominator: np.ndarray) -> tuple[floa
         return float(ratio), float("nan")
     residual = (numerator - ratio * denominator) / denominator.mean()
     return float(ratio), float(residual.std(ddof=1) / np.sqrt(len(residual)))
+
+
+def jackknife(statistic: Callable[..., float], *series: np.ndarray, blocks: int = 10) -> Estimate:
+    """A statistic of paired series, and its standard error from leaving out each stretch."""
+    stretches = np.array_split(np.arange(len(series[0])), min(blocks, len(series[0])))
+    if len(stretches) < 2:
+        return float(statistic(*series)), float("nan")
+    rest = [statistic(*(np.delete(one, out, axis=0) for one in series)) for out in stretches]
+    return float(statistic(*series)), float(np.sqrt((len(rest) - 1) * np.var(rest)))
+
+
+def pooled(repeats: Sequence[Estimate]) -> Estimate:
+    """The mean of independent repeats, each with the error found within it, or NaN.
+
+    The scatter between repeats sees all that a new seed changes, but a few repeats can agree by
+    luck. So the error is that scatter's, or what their own errors give, whichever is the larger.
+    """
+    values, within = np.transpose(repeats)
+    mean, between = mean_and_error(values)
+    return mean, float(np.fmax(between, np.sqrt(np.mean(within**2) / len(values))))
+
+
+def pool_each(repeats: Sequence[Mapping[Any, Estimate]]) -> dict[Any, Estimate]:
+    """`pooled`, for each of the estimates that the repeats hold."""
+    return {key: pooled([repeat[key] for repeat in repeats]) for key in repeats[0]}

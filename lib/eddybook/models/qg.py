@@ -157,12 +157,13 @@ class Stepper:
         self.rows, self.columns = np.r_[0 : l_max + 1, -l_max:0], k_max + 1
         kx, ky = grid.kx[:, : self.columns], grid.ky[self.rows]
 
-        squared = (kx**2 + ky**2)[..., None, None]
+        squared, ring = np.unique(kx**2 + ky**2, return_inverse=True)  # many modes share a K
         stretching = model.layers.stretching(model.coriolis)
-        to_pv = stretching - squared * np.eye(layers)
-        to_pv[0, 0] = np.eye(layers)  # the domain mean is singular, and has no dynamics
+        to_pv = stretching - squared[:, None, None] * np.eye(layers)
+        to_pv[0] = np.eye(layers)  # the domain mean is singular, and has no dynamics
         inversion = np.linalg.inv(to_pv)
-        inversion[0, 0] = 0
+        inversion[0] = 0
+        to_pv, inversion = to_pv[ring], inversion[ring]
         self.inversion = np.ascontiguousarray(np.moveaxis(inversion, (2, 3), (0, 1)))
 
         modes = scipy.fft.rfft2(psi, norm="forward")[:, self.rows, : self.columns]

@@ -50,6 +50,10 @@ sweep = report.run(power.vary_share, settings)
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 for stage, variance in twins["variance"].items():
     report.mean_claim(f"bt.variance_{stage}", variance)
+for stage in ("gridded", "averaged", "filtered"):
+    report.mean_claim(f"bt.spatial_{stage}", twins["spatial"][stage])
+report.mean_claim("bt.planetary_averaged", 1e14 * twins["planetary"])
+report.mean_claim("bt.map_memory", twins["memory"])
 report.mean_claim("bt.forcing_rms", 1e14 * twins["forcing_rms"])
 report.mean_claim("bt.forcing_ratio", twins["forcing_ratio"])
 
@@ -190,24 +194,9 @@ for stage, text in (
     report.mean_finding(
         f"share_{stage}",
         f"Barotropic share of the non-seasonal variance, northeast box, {text}",
-        twins["share"]["barotropic"][stage],
+        twins["barotropic_share"][stage],
     )
-report.mean_finding(
-    "share_waves",
-    "The baroclinic waves' share of the same",
-    twins["share"]["waves"]["filtered"],
-)
-report.mean_finding(
-    "filtered_spatial",
-    "Its mean spatial variance, cm² (thesis: 3.1)",
-    twins["filtered_spatial"],
-)
-report.mean_finding(
-    "filtered_memory",
-    "Correlation of its first two maps (thesis: 0.06)",
-    twins["filtered_memory"],
-)
-report.findings_table("share", "filtered")
+report.findings_table("share")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 report.say(f"""

@@ -1,5 +1,7 @@
 """The twins described as the thesis's chapter 2 describes its data."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from eddybook.diagnostics.skill import correlation
@@ -9,39 +11,40 @@ from eddybook.estimation.barotropic.terms import Fields
 from eddybook.experiment import Result, Workers, stack
 from eddybook.studies.barotropic.ocean import CYCLES, Twin
 from eddybook.studies.barotropic.processing import CM2, averaged, stages, variances
-from eddybook.studies.barotropic.regions import NORTHEAST, POINT, at, window
+from eddybook.studies.barotropic.regions import NORTHEAST, POINT, at, box_axes, window
 from eddybook.studies.barotropic.twins import Settings, make_twins
 
 
 def describe_twins(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
-    """Each twin's variances and sizes of terms, and under "shown" the first's series and maps."""
+    """Each twin's `measure`, and under "shown" one twin's series and maps."""
     twins = make_twins(settings.twins, rng, workers)
-    measures = workers.map(_measure, [(twin,) for twin in twins], "variances")
+    measures = workers.map(measure, [(twin,) for twin in twins], "variances")
     return stack(measures) | {"shown": _series_and_maps(twins[0].fields.height)}
 
 
-def _measure(twin: Twin) -> Result:
-    """Variances are in cm², in the northeast box."""
+def measure(twin: Twin) -> Result:
+    """The northeast box's variances in cm², and sizes of terms in s⁻²."""
     total = variances(twin.fields.height)
-    filtered = stages(twin.fields.height)["filtered"][window(NORTHEAST)]
+    inside = {name: maps[window(NORTHEAST)] for name, maps in stages(twin.fields.height).items()}
     wind, planetary = _term_sizes(averaged(twin.fields, 10))
+    box = box_axes(NORTHEAST)
+    barotropic = variances(twin.parts["barotropic"])
     return {
         "variance": total,
-        "share": {
-            part: {stage: v / total[stage] for stage, v in variances(twin.parts[part]).items()}
-            for part in ("barotropic", "waves")
-        },
-        "forcing_rms": _term_sizes(twin.fields)[0],
-        "forcing_ratio": wind / planetary,
-        "filtered_spatial": CM2 * spatial_variance(filtered).mean(),
-        "filtered_memory": correlation(*filtered[:2]),
+        "spatial": {name: CM2 * spatial_variance(maps).mean() for name, maps in inside.items()},
+        "barotropic_share": {stage: barotropic[stage] / total[stage] for stage in total},
+        "forcing_rms": at(_term_sizes(twin.fields)[0], *POINT, box),
+        "forcing_ratio": at(wind / planetary, *POINT, box),
+        "planetary": planetary.mean(),
+        "memory": np.mean([correlation(*pair) for pair in pairwise(inside["averaged"])]),
     }
 
 
-def _term_sizes(fields: Fields) -> list[float]:
-    """The rms of the wind's term and of the planetary term at 200°E, 40°N, in s⁻²."""
+def _term_sizes(fields: Fields) -> list[np.ndarray]:
+    """Maps of the rms of the wind's term and of the planetary term, in the northeast box."""
     terms = fields.curl + fields.zonal_stress, fields.beta * fields.d_dx(fields.height)
-    return [GRAVITY / coriolis(POINT[1]) * at(term, *POINT).std() for term in terms]
+    scale = GRAVITY / coriolis(box_axes(NORTHEAST)[0])[:, None]
+    return [scale * term[window(NORTHEAST)].std(axis=0) for term in terms]
 
 
 def _series_and_maps(height: np.ndarray) -> Result:

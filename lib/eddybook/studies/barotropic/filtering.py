@@ -103,7 +103,7 @@ def _box_model(box: str, depth: np.ndarray, **physics: Any) -> Barotropic:
 
 def _all_runs(twin: Twin) -> dict[str, Run]:
     fields = twin.fields
-    no_waves = replace(fields, height=fields.height - twin.parts["waves"])
+    no_waves = replace(fields, height=fields.height - twin.parts["basin"])
     runs = {
         "northeast": assimilate_box(fields, "northeast"),
         "southeast": assimilate_box(fields, "southeast"),

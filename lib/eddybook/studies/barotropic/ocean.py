@@ -1,7 +1,9 @@
 """A simulated Pacific, as TOPEX/POSEIDON and a weather model would report it (Chechelnitsky 1996).
 
-The four amplitudes below were tuned to the five calibration rows of data/claims.csv, and to
-nothing else. The outliers are put where and when the thesis found them.
+The amplitudes below were tuned to the calibration rows of data/claims.csv, and to nothing else: the
+storms to the forcing, and the rest by non-negative least squares on the relative misfits. That
+leaves the waves nothing, because the rows allow so little variance across the box at their scale.
+The outliers are put where and when the thesis found them.
 """
 
 from dataclasses import dataclass, replace
@@ -24,7 +26,8 @@ from eddybook.numerics.regrid import bilinear, box_average, fill_from_nearest
 STORMS = 600.0  # Pa rms, in the storm tracks
 SEASONS = 0.05  # m: the steric amplitude at mid-latitudes
 EDDIES = 0.031  # m rms, away from the strong currents
-WAVES = 0.035  # m rms
+BASIN = 0.027  # m rms, in anomalies as large as the northeast box
+WAVES = 0.035  # m rms, in the first twin, which was tuned to no spatial variance
 
 LATITUDE, LONGITUDE = np.arange(-60.0, 61, 2), np.arange(120.0, 291, 2)
 AXES = LATITUDE, LONGITUDE
@@ -44,6 +47,14 @@ class Twin:
 
     fields: Fields
     parts: dict[str, np.ndarray]
+    waves: np.ndarray | None = None  # no part of this SSH, but of the first twin's
+
+    def first_twin(self) -> "Twin":
+        """The same winds and eddies, with baroclinic waves in place of the basin-wide anomalies."""
+        assert self.waves is not None
+        parts = {name: part for name, part in self.parts.items() if name != "basin"}
+        parts["waves"] = self.waves
+        return Twin(replace(self.fields, height=np.sum(list(parts.values()), axis=0)), parts)
 
 
 def pacific_depth(relief: xr.DataArray) -> np.ndarray:
@@ -138,11 +149,14 @@ def simulate(monthly: xr.Dataset, relief: xr.DataArray, rng: np.random.Generator
         "eddies": EDDIES * (1 + currents) * _westward(rng, 60 * DAY, (1.3, 1.5)),
         "noise": NOISE * rng.standard_normal(outliers.shape),
         "outliers": outliers,
+        "basin": BASIN * random_maps(rng, len(CYCLES), 90 * DAY / CYCLE, AXES, (15, 30)),
     }
     parts = {name: np.where(np.isnan(depth), np.nan, part) for name, part in parts.items()}
+    waves = parts.pop("waves")
 
     def by_cycle(series: np.ndarray) -> np.ndarray:
         return series[LEAD_IN * STEPS :].reshape(-1, STEPS, *depth.shape).mean(axis=1)
 
     means = air.changed(by_cycle, "stress_x", "stress_y", "pressure")
-    return Twin(replace(means, seconds=SECONDS, height=np.sum(list(parts.values()), axis=0)), parts)
+    height = np.sum(list(parts.values()), axis=0)
+    return Twin(replace(means, seconds=SECONDS, height=height), parts, waves)

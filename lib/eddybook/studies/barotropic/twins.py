@@ -47,7 +47,7 @@ def make_twins(count: int, rng: np.random.Generator, workers: Workers) -> list[T
     inputs = load_shipped("pacific"), load_shipped("relief").relief
     cases = [(*inputs, stream(rng, "twin", n)) for n in range(count)]
     return [
-        Twin(Fields(MESH, SECONDS, **arrays["fields"]), arrays["parts"])
+        Twin(Fields(MESH, SECONDS, **arrays["fields"]), arrays["parts"], arrays["waves"])
         for arrays in workers.steps(twin_arrays, cases, "twins")
     ]
 
@@ -55,4 +55,5 @@ def make_twins(count: int, rng: np.random.Generator, workers: Workers) -> list[T
 def twin_arrays(monthly: xr.Dataset, relief: xr.DataArray, rng: np.random.Generator) -> Result:
     """One twin as plain arrays, which can be stored."""
     twin = simulate(monthly, relief, rng)
-    return {"fields": {name: getattr(twin.fields, name) for name in _STORED}, "parts": twin.parts}
+    fields = {name: getattr(twin.fields, name) for name in _STORED}
+    return {"fields": fields, "parts": twin.parts, "waves": twin.waves}

@@ -9,7 +9,7 @@ from eddybook.diagnostics.flow import resample, velocity
 from eddybook.earth import DAY
 from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
-from eddybook.models.qg import QGModel
+from eddybook.models.qg import ExponentialFilter, QGModel
 from eddybook.studies.dynamic_interpolation import ocean as ubelmann
 from eddybook.studies.heat_transport import ocean as keating
 from eddybook.studies.vortex_assimilation import ocean as weiss_grooms
@@ -25,16 +25,21 @@ class Recipe:
     noise: float
     coarse_duration: float
     duration: float
+    filtered_at_first: bool = False  # for a model whose own damping is too weak for half the grid
 
 
 RECIPES = {
-    "ubelmann": Recipe(ubelmann.OCEAN, 3000.0, 2000 * DAY, 600 * DAY),
+    "ubelmann": Recipe(ubelmann.OCEAN, 3000.0, 800 * DAY, 500 * DAY, filtered_at_first=True),
+    "ubelmann_steep": Recipe(
+        replace(ubelmann.STEEP_OCEAN, precision="float64"), 3000.0, 2000 * DAY, 600 * DAY
+    ),
     # The first instability overshoots, so these take shorter steps than the settled flows need.
     "keating_low": Recipe(
         replace(keating.OCEANS["low"], time_step=0.001, precision="float64"), 0.01, 100.0, 100.0
     ),
     "keating_high": Recipe(replace(keating.OCEANS["high"], time_step=0.00065), 0.01, 40.0, 40.0),
     "weiss_grooms": Recipe(weiss_grooms.OCEAN, 1.0, 60.0, 40.0),
+    "weiss_grooms_quarter": Recipe(weiss_grooms.OCEAN_QUARTER, 1.0, 60.0, 40.0),
     "weiss_grooms_del8": Recipe(weiss_grooms.OCEAN_DEL8, 1.0, 50.0, 20.0),
 }
 
@@ -44,6 +49,8 @@ def spin_up(recipe: Recipe) -> xr.Dataset:
     model, grid = recipe.model, recipe.model.grid
     half = replace(grid, nx=grid.nx // 2, ny=grid.ny // 2)
     coarse = replace(model, grid=half, time_step=1.5 * model.time_step)
+    if recipe.filtered_at_first:
+        coarse = replace(coarse, damping=ExponentialFilter(), time_step=2 * model.time_step)
     psi = coarse.noise(np.random.default_rng(0), recipe.noise)
     elapsed, energy = [], []
     for stage, duration in ((coarse, recipe.coarse_duration), (model, recipe.duration)):

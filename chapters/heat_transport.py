@@ -100,10 +100,13 @@ other_drag = 1.5  # times the true drag, for a wrong climatology
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import numpy as np
 from eddybook.book.page import Page
-from eddybook.book.tables import number
+from eddybook.book.tables import number, table
 from eddybook.estimation.super_resolution.filters import msm_filter
 from eddybook.studies.heat_transport import figures
-from eddybook.studies.heat_transport.comparison import compare_methods
+from eddybook.studies.heat_transport.comparison import (
+    compare_methods,
+    run_rivals,
+)
 from eddybook.studies.heat_transport.example import coarse_maps, whole_plane
 from eddybook.studies.heat_transport.posterior import smooth_flux
 from eddybook.studies.heat_transport.settings import Settings
@@ -156,8 +159,8 @@ lesson.figure(
 # %% [markdown]
 # ## Where the flux is
 #
-# From here on, a flux is given as a share of the true time mean. Its ± is the standard error from ten
-# stretches of the record.
+# From here on, a flux is given as a share of the true time mean. Its ± is a standard error, from ten
+# stretches of the record and, at paper scale, from refitting the climatology.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.figure(
@@ -168,8 +171,8 @@ lesson.figure(
     **Figure 3.** The simulated climatology, mode by mode. The squares enclose what the $N = 4$ (dashed)
     and $N = 8$ networks resolve. Outside the black contour in (c, d), the leading EOF forgets itself
     between observations. In (e, f), blue is heat carried equatorward. The $N = 4$ square holds
-    {number(*oceans["low"]["share_within"][4])} of the flux at low latitudes, and
-    {number(*oceans["high"]["share_within"][4])} at high latitudes.
+    {number(*oceans["low"]["share_within"])} of the flux at low latitudes, and
+    {number(*oceans["high"]["share_within"])} at high latitudes.
     """,
     turbulent=True,
 )
@@ -331,7 +334,7 @@ lesson.figure(
     caption=rf"""
     **Figure 7.** The MSM's flux in the simulated oceans, at the start of the scored record. At $N_\text{{obs}} = 4$, doubling the resolution
     gives {found["MSM", "low", 4, 8]} of the mean at low latitudes and {found["MSM", "high", 4, 8]}
-    at high. The estimate also varies too little: in (b), {number(result["variability"])} as much as the truth.
+    at high. The estimate also varies too little: in (b), {number(*runs["MSM", "high", 4, 8]["variability"])} as much as the truth.
     """,
     turbulent=True,
 )
@@ -362,8 +365,42 @@ lesson.figure(
 )
 
 # %% [markdown]
-# The methods do not rank as in the paper. [The report](reports/heat_transport.py) looks into why, and its Figs. 9 and 10
-# have the filters' energy spectra.
+# ## Is a right mean flux skill?
+#
+# Not by itself. Any field with the right spectrum, given the climatological lag between the layers, carries about the right
+# heat, wherever its eddies are. So we set the methods beside two rivals. *Scrambled* maps have the true spectrum and random
+# phases, and so say nothing of where the eddies are. The *regression* fits each mode to the last three coarse maps by least
+# squares, with no model at all. And we score the pattern too: the correlation of the estimated $\psi$ with the truth in both
+# layers, and its rms error over that of guessing zero.
+
+# %%
+rivals = lesson.run(run_rivals, settings)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+compared = {
+    "OI": runs["OI", "high", 4, 4],
+    "OI, scrambled maps": rivals["OI", "high", 4],
+    "MSM": runs["MSM", "high", 4, 16],
+    "MSM, scrambled maps": rivals["MSM", "high", 4],
+    "SPEKF": runs["SPEKF", "high", 4, 16],
+    "Regression": rivals["regression", "high", 4],
+}
+table(
+    ["High latitudes, N = 4", "Share of the flux", "Correlation", "Rms error"],
+    [
+        [name, *(number(*run[s]) for s in ("share", "correlation", "error"))]
+        for name, run in compared.items()
+    ],
+)
+
+# %% [markdown]
+# Scrambling the maps leaves the mean flux nearly as it was, and destroys the pattern. OI has the most flux, and the worst
+# pattern of the methods that see true maps. The filters do about as well as the regression, so there is little more to be had from
+# these maps by a linear estimate.
+#
+# The paper's SPEKF finds two or three times the flux that ours does. Equation (3.18) leaves its unit of time open, and
+# [the report](reports/heat_transport.py) shows that a shorter one gives the paper's flux, as noise and not as skill. Its Figs. 9
+# and 10 have the filters' energy spectra.
 #
 # ## Beyond the paper
 #

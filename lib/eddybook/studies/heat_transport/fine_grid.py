@@ -11,7 +11,7 @@ from eddybook.studies.heat_transport.settings import Settings
 from eddybook.studies.heat_transport.truth import settle, share, simulate_both, true_flux
 
 RUNS = 2  # of each ocean
-LEAD_IN, INTERVAL, COUNT = 6.0, 0.05, 1000  # of each run: model times, and its snapshots
+LEAD_IN, INTERVAL, COUNT = 6.0, 0.05, 500  # of each run: model times, and its snapshots
 
 
 def double_grids(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:

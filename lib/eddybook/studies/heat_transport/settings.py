@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 
 @dataclass(frozen=True)
 class Settings:
@@ -42,14 +40,3 @@ class Settings:
     def repeats(self) -> int:
         """The runs of each filter, with fresh noise, that are averaged."""
         return 10 if self.profile == "paper" else 2
-
-    @property
-    def sweep_repeats(self) -> int:
-        """The same, for each choice of SPEKF's units."""
-        return 3 if self.profile == "paper" else 1
-
-    @property
-    def sweep_lengths(self) -> np.ndarray:
-        """The units of length that are tried in SPEKF, from the domain's size downward."""
-        in_domain = [1, 2, 4, 2 * np.pi, 10, 16] if self.profile == "paper" else [1, 2, 2 * np.pi]
-        return 2 * np.pi / np.array(in_domain)

@@ -18,11 +18,11 @@ def survey_oceans(settings: Settings, rng: np.random.Generator, workers: Workers
 def _describe(truth: Result) -> Result:
     known = truth["known"]
     speed = np.sqrt(2 * unpack(known["model"]).kinetic_energy)
-    within = {n: truth["flux_spectrum"][:, WIDE.within(n, n)].sum(axis=1) for n in (3, 4)}
+    within = truth["flux_spectrum"][:, WIDE.within(4, 4)].sum(axis=1)
     return {
         "turnover": known["turnover"],
         "flux": truth["flux"],
-        "share_within": {n: share(flux, truth["flux"]) for n, flux in within.items()},
+        "share_within": share(within, truth["flux"]),
         "spectrum": truth["energy_spectrum"].mean(axis=0),
         "snapshot": (truth["snapshot"] / (2 * np.pi * speed)).astype(np.float32),
         "planes": _mode_by_mode(truth),

@@ -23,6 +23,7 @@ from eddybook.studies.heat_transport.ocean import DEFORMATION_WAVENUMBER, OCEANS
 from eddybook.studies.heat_transport.settings import Settings
 
 SNAPSHOTS = 6  # of the truth, in each turnover
+REFITS = 5  # parts of the training, whose climatologies show what a new one would change
 SAMPLES = 32  # points along each side of the finest network
 # Named in full, so that the code hash finds these files.
 STATES = {"low": "state_keating_low", "high": "state_keating_high"}
@@ -72,41 +73,61 @@ def settle(
     return states[-1], 2 * np.pi / np.sqrt((pv**2).mean(axis=(0, 2, 3)) @ ocean.layers.thickness)
 
 
-def climatology(
-    ocean: QGModel, states: Iterator[xr.DataArray], turnover: float, cycles: int
-) -> tuple[StochasticModel, list[float]]:
-    """The stochastic model, and the flux in the stretch that it was fitted to."""
-    modes, flux = [], []
-    for psi in progress(states, SNAPSHOTS * cycles, "climatology"):
-        modes.append(WIDE.modes(psi.values).astype(np.complex64))
+def training_run(
+    ocean: QGModel, states: Iterator[xr.DataArray], cycles: int
+) -> tuple[np.ndarray, list[float], list[np.ndarray]]:
+    """The modes and the flux of every snapshot, and the finest network's map in each cycle."""
+    modes = np.empty((SNAPSHOTS * cycles, len(WIDE.kx), 2), np.complex64)
+    flux, samples = [], []
+    for n, psi in enumerate(progress(states, len(modes), "climatology")):
+        modes[n] = WIDE.modes(psi.values)
         flux.append(true_flux(psi.values, ocean.grid))
-    return fit_mean_stochastic_model(np.array(modes), WIDE, turnover / SNAPSHOTS), flux
+        if n % SNAPSHOTS == 0:
+            samples.append(_sample(psi.values))
+    return modes, flux, samples
+
+
+def _fitted(modes: np.ndarray, turnover: float) -> Result:
+    return pack(fit_mean_stochastic_model(modes, WIDE, turnover / SNAPSHOTS))
+
+
+def _sample(psi: np.ndarray) -> np.ndarray:
+    """The upper layer on the finest network: point values, so truly aliased."""
+    skip = psi.shape[-1] // SAMPLES
+    return psi[0, ::skip, ::skip].copy()
 
 
 def simulate(
     regime: str, rng: np.random.Generator, lead_in: float, training: int, settling: int, scored: int
 ) -> Result:
-    """One ocean's record. `known` is all that an estimator is given; the rest is for scoring.
+    """One ocean's record. `known` is all that a filter is given; the rest is for scoring.
 
     `samples` has the settling and the scored cycles. `flux` has every snapshot of the scored ones,
-    and the spectra [cycle, mode] have the last snapshot of each.
+    and `modes` and the spectra [cycle, mode] have the last snapshot of each. `refits` are the
+    climatologies of separate parts of the training, and a regression learns from `training`.
     """
     ocean = OCEANS[regime]
     start, turnover = settle(ocean, regime, rng, lead_in)
     states = ocean.snapshots(start, turnover / SNAPSHOTS)
-    model, early_flux = climatology(ocean, states, turnover, training)
+    early_modes, early_flux, early_samples = training_run(ocean, states, training)
     flux, samples, modes = [], [], []
-    skip = ocean.grid.nx // SAMPLES
     for n, psi in enumerate(progress(states, SNAPSHOTS * (settling + scored), "truth"), 1):
         flux.append(true_flux(psi.values, ocean.grid))
         if n % SNAPSHOTS == 0:
-            samples.append(psi.values[0, ::skip, ::skip].copy())  # point values, so truly aliased
+            samples.append(_sample(psi.values))
             modes.append(WIDE.modes(psi.values))
-    scored_modes = np.array(modes[settling:])
+    scored_modes, parts = np.array(modes[settling:]), np.array_split(early_modes, REFITS)
+    model = _fitted(early_modes, turnover)
     return {
-        "known": {"turnover": turnover, "model": pack(model), "samples": np.array(samples)},
+        "known": {"turnover": turnover, "model": model, "samples": np.array(samples)},
+        "refits": {n: _fitted(part, turnover) for n, part in enumerate(parts)},
+        "training": {
+            "samples": np.array(early_samples),
+            "modes": early_modes[::SNAPSHOTS, WIDE.within(16, 16)],
+        },
         "flux": np.array(flux[SNAPSHOTS * settling :]),
         "whole_flux": np.array(early_flux + flux),
+        "modes": scored_modes.astype(np.complex64),
         "flux_spectrum": WIDE.heat_flux(scored_modes),
         "energy_spectrum": WIDE.kinetic_energy(scored_modes),
         "snapshot": psi.values,
@@ -119,8 +140,8 @@ def other_climatology(
     """The stochastic model of an ocean with another drag."""
     ocean = replace(OCEANS[regime], linear_drag=drag_factor * OCEANS[regime].linear_drag)
     start, turnover = settle(ocean, regime, rng, lead_in)
-    model, _ = climatology(ocean, ocean.snapshots(start, turnover / SNAPSHOTS), turnover, cycles)
-    return pack(model)
+    modes, _, _ = training_run(ocean, ocean.snapshots(start, turnover / SNAPSHOTS), cycles)
+    return _fitted(modes, turnover)
 
 
 def simulate_both(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:

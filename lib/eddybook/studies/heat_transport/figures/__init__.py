@@ -1,6 +1,6 @@
 """The study's figures, each from the experiments' results."""
 
-from eddybook.studies.heat_transport.figures.beyond import posterior_flux, units_sweep
+from eddybook.studies.heat_transport.figures.beyond import posterior_flux, units_of_time
 from eddybook.studies.heat_transport.figures.estimates import (
     flux_series,
     learnt_biases,
@@ -20,5 +20,5 @@ __all__ = [
     "posterior_flux",
     "snapshot",
     "spectra",
-    "units_sweep",
+    "units_of_time",
 ]

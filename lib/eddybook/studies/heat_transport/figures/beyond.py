@@ -1,5 +1,7 @@
 """The figures that the paper does not have."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,31 +14,32 @@ from eddybook.studies.heat_transport.posterior import REACH_90
 from eddybook.studies.heat_transport.trials import NETWORKS
 
 PAPERS_SPEKF = {"low": 0.5, "high": 0.75}  # its share of the flux, from 4 to 16
-SPEED_LOOKS = {
-    "rms": dict(label="Speed in units of its rms", marker="o"),
-    "shear": dict(label="Speed in units of the shear", marker="s"),
+READINGS: dict[str, dict[str, Any]] = {
+    "turnover_time": dict(label="Turnover time", color=style.GREEN, marker="^"),
+    "deformation_time": dict(label="Deformation time", color=style.RED, marker="o"),
+    "scrambled_maps": dict(label="The same, scrambled maps", color=style.PURPLE, marker="x"),
 }
 
 
-def units_sweep(sweep: Result, runs: Result) -> Figure:
-    """SPEKF's share of the flux against its units, beside the paper's and the MSM's."""
-    fig, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 3.4), sharey=True)
-    in_domain = 2 * np.pi / sweep["lengths"]
-    for ax, letter, (regime, tried) in zip(axes, "ab", sweep["shares"].items(), strict=True):
-        for speed, shares in tried.items():
-            values = np.nan_to_num(shares[:, 0], nan=1)
-            ax.plot(in_domain, values, mfc="none", lw=0, **SPEED_LOOKS[speed])
-        ax.axhspan(0.93, 1.07, color="0.92")
-        ax.set_yticks(np.linspace(0, 1, 6), labels=[0, 0.2, 0.4, 0.6, 0.8, "Runs\naway"])
-        ax.axhline(PAPERS_SPEKF[regime], color=style.GREY, ls=":", label="The paper's SPEKF")
+def units_of_time(oceans: Result, runs: Result, readings: Result) -> Figure:
+    """SPEKF's share of the flux under each unit of time, against the runs that are averaged."""
+    fig, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 3.8), sharey=True)
+    for ax, letter, (regime, ocean) in zip(axes, "ab", oceans.items(), strict=True):
+        key = "SPEKF", regime, 4, 16
+        curves = [(runs[key], dict(label="Our units", color=style.BLUE, marker="s"))]
+        curves += [(readings[name][key], look) for name, look in READINGS.items()]
+        for run, look in curves:
+            shares = run["mean_fluxes"] / ocean["flux"].mean()
+            ax.loglog(np.arange(1, len(shares) + 1), shares, ms=4, lw=1, **look)
         ax.axhline(runs["MSM", regime, 4, 16]["share"][0], color="k", lw=1, ls="--", label="MSM")
-        ax.set(title=f"({letter}) {TITLES[regime]}", xscale="log")
-        ax.set_xlabel("Domain size / unit of length")
-        ax.set_xticks(in_domain, labels=[f"{n:.3g}".replace("6.28", "2π") for n in in_domain])
-        ax.set_ylim(0, 1.07)
+        ax.plot(10, PAPERS_SPEKF[regime], "k*", ms=11, mfc="none", label="The paper's SPEKF")
+        ax.set(title=f"({letter}) {TITLES[regime]}", xlabel="Runs averaged")
+        ax.set(xlim=(0.9, 11.5), ylim=(0.15, 15))
+        for axis, ticks in ((ax.xaxis, [1, 2, 3, 5, 10]), (ax.yaxis, [0.2, 0.5, 1, 2, 5, 10])):
+            axis.set_ticks(ticks, labels=list(map(str, ticks)))
         ax.minorticks_off()
     axes[0].set_ylabel("Time-mean flux / truth")
-    style.legend_below(fig, axes[0])
+    style.legend_below(fig, axes[0], columns=3)
     return fig
 
 

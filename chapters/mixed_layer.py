@@ -88,7 +88,7 @@ import numpy as np
 from eddybook.book.page import Page
 from eddybook.book.tables import number
 from eddybook.diagnostics.skill import mean_and_error
-from eddybook.earth import HEAT_CAPACITY, WEEK
+from eddybook.earth import WEEK
 from eddybook.studies.mixed_layer import (
     assimilation,
     real_cycle,
@@ -158,6 +158,9 @@ def temperature_step(T, week, K=0.8, gamma=0.8):
 # %% [markdown]
 # The filter takes those two steps each week, and the smoother then goes back through the weeks. These maps all have the same error, so each
 # mode's gain $K$ is a constant, and the smoother's gain (16) is $1 - K$.
+#
+# One step remains. The smoother revises $Q/h$, and we want $Q$. But $h$ itself responds to the heating, so the filter's depth
+# no longer belongs with it. We therefore run the model once more, with the smoothed heating.
 
 # %%
 K = np.array([0.8, 0.17, 0.17, 0.17])  # the paper's gains for the four modes
@@ -165,21 +168,21 @@ first_depth = region.usual_depth()[0]
 
 T, h = sst[0], first_depth
 alpha = flux_step(T, h, np.zeros(4), week=0, K=1)  # a first guess
-filtered, runs = np.zeros((weeks, 4)), []
+filtered = np.zeros((weeks, 4))
 for week in range(weeks):
     filtered[week] = alpha = flux_step(T, h, alpha, week, K)
     run = run_week(T, h, alpha, week)
     T, h = temperature_step(run.temperature, week), run.depth
-    runs.append(run)
 
 smoothed = filtered.copy()
 for week in reversed(range(weeks - 1)):
     smoothed[week] += (1 - K) * (smoothed[week + 1] - filtered[week])  # Eq. 14
 
-Q = [
-    run.mean_flux + HEAT_CAPACITY * run.mean_depth * F.expand(change)  # Eq. 18
-    for run, change in zip(runs, smoothed - filtered, strict=True)
-]
+T, h, Q = sst[0], first_depth, []
+for week in range(weeks):
+    run = run_week(T, h, smoothed[week], week)
+    T, h = temperature_step(run.temperature, week), run.depth
+    Q.append(run.mean_flux)  # Eq. 18, times ρ c h
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 library = two_step_filter(model, forcing, maps, first_depth, FilterSettings())
@@ -370,10 +373,20 @@ lesson.figure(
 )
 
 # %% [markdown]
-# The twin can do what the paper could not, and score the estimate against the truth. [The report](reports/mixed_layer.py) has the scores.
-# The area mean follows the seasons, but has little skill from week to week. The maps are another
-# matter: modes 2 to 4 turn errors in advection into flux, and the estimate is better without them.
-#
+# The twin can do what the paper could not, and score the estimate against the truth.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+filter_error, usual_error, sun_error = (
+    over_twins(scores["rivals"][name]["rms"])
+    for name in ("filter", "climatology", "sunlight")
+)
+lesson.say(f"""
+The rms error of the weekly area mean is {filter_error} W m⁻². Sunlight alone gives {sun_error}, and a climatology of the flux
+{usual_error}. So the estimate follows the seasons, but adds little from week to week. The maps are worse: they are better
+without modes 2 to 4. [The report](reports/mixed_layer.py) has all the scores.
+""")
+
+# %% [markdown]
 # ## Beyond the paper
 #
 # The paper regrets that its modes lose the pattern of the SST's error: a cloud over one corner lowers the
@@ -394,8 +407,7 @@ lesson.figure(
 )
 
 # %% [markdown]
-# At paper scale the area mean is clearly better in the cloudy weeks, and single cells only just. That is probably because most of the error in winter comes from the
-# depth and from advection, and not from the SST.
+# At paper scale the area mean is clearly better in the cloudy weeks, and single cells only just.
 #
 # ## On your own data
 #

@@ -39,24 +39,21 @@ settings = Settings(profile, correction_size)
 mapped = report.run(survey.map_sst, settings)
 tests = report.run(noise_free.run_tests, settings)
 real = report.run(real_cycle.constrain_depth, settings)
+causes = report.run(real_cycle.seek_cause, settings)
 varied = report.run(real_cycle.vary_closure, settings)
 result = report.run(assimilation.assimilate, settings)
 
 # %% [markdown]
 # ## The claims
 #
-# A `twin` claim tests the method. It says nothing about the real Gulf Stream.
+# A `twin` claim tests the method. It says nothing about the real Gulf Stream. Its error is the standard error over independent
+# twins. The two `real` claims have none, because nothing in them is random.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 report.mean_claim("ml.eof1_temperature", mapped["first_eof_share"])
-for name in (
-    "synthetic_error",
-    "leading_modes",
-    "higher_modes",
-    "mean_flux_needed",
-    "residual_needed",
-):
-    report.mean_claim(f"ml.{name}", tests["scores"]["paper"][name])
+report.claims(noise_free.claim_values(tests["scores"]["paper"]))
+for name in ("smooth_flux", "smooth_flux_high_gain"):
+    report.reading(name, noise_free.claim_values(tests["scores"][name]))
 report.claim("ml.depth_constraint_bias", real["spring_bias"])
 report.claim("ml.seasonal_cycle", real["free"]["correlation"])
 scores = result["scores"]
@@ -119,11 +116,35 @@ which is an input, earns {report["real_sun_r"]}, and has a smaller rms error tha
 """)
 
 # %% [markdown]
-# The likeliest cause of the early spring is
-# advection: the SST stops falling in March, while the sea is still losing heat, and the smooth climatological
-# currents bring too little heat to explain that. We have not tested that, but neither the
-# constraint nor [another closure](#the-closure) brings the correlation into its band.
+# ### Why the seasonal cycle differs
 #
+# The estimate's cycle comes too early. We look for the cause by changing one input at a time. The last case has no model and no
+# filter: it is the heat that the layer stores, $\rho c_p h\,\partial T/\partial t$, from the atlas's depth and the SST.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+for id, text, cycle in (
+    ("free", "As claimed", real["free"]),
+    ("still", "No mean currents", causes["no currents"]),
+    ("twice", "Twice the currents", causes["twice"]),
+    ("atlas", "The atlas's depth", causes["atlas"]),
+    ("storage", "Storage alone", causes["storage"]),
+):
+    report.finding(
+        f"cause_{id}_r", f"{text}: correlation", cycle["correlation"]
+    )
+    report.finding(
+        f"cause_{id}_lead", f"{text}: days early", cycle["lead_days"]
+    )
+report.findings_table("cause")
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.say(f"""
+The filter is not the cause, nor is our closure: storage alone is {report["cause_storage_lead"]} days early too. The mismatch lies
+between the climatologies themselves. Weak currents explain little of it, since doubling them gains only two days. What is missing from
+the budget is open.
+""")
+
+# %% [markdown]
 # ## The experiments, on the twin
 #
 # ### The mean SSH
@@ -170,68 +191,103 @@ report.figure(
     alt="Filtered and smoothed amplitudes of two modes, and their area mean.",
     caption=f"""
     **Figure 13.** The smoother in the simulated twin. It hardly changes the first mode, whose gain is high,
-    and changes the fourth {report["ml.smoother_effect"]} times as much. The stated error in (c) is several times the paper's, and
-    larger than the winter's signal.
+    and changes the fourth {report["ml.smoother_effect"]} times as much. As in the paper, the stated error in (c) is the rms of the four
+    modes' errors. The actual one is the same for their misfit to the true $Q/h$.
     """,
 )
 
 # %% [markdown]
 # ### Against the truth
 #
-# The scores of the estimate with the higher gains, in Figs. 12 and 14 of the lesson.
+# The scores of the estimate with the higher gains, in Figs. 12 and 14 of the lesson, beside two rivals that need no SST. Each is
+# shifted to the mean flux that the filter is given. The twin's flux is built on the same climatology, which flatters that rival.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+RIVALS = {
+    "filter": "the filter",
+    "climatology": "a climatology",
+    "sunlight": "sunlight alone",
+}
+for score, text in (("r", "correlation"), ("rms", "rms error, W m⁻²")):
+    for id, name in RIVALS.items():
+        report.mean_finding(
+            f"skill_{id}_{score}",
+            f"Area mean, {name}: {text}",
+            scores["rivals"][id][score],
+        )
 for id, text in (
-    ("r", "Area mean: correlation"),
-    ("anomaly", "Area mean: correlation without the seasonal cycle"),
-    ("rms", "Area mean: rms error, W m⁻²"),
+    ("anomaly", "Area mean, the filter: correlation without the seasons"),
     ("four", "Each cell: rms error with four modes, W m⁻²"),
     ("one", "Each cell: rms error with one mode, W m⁻²"),
 ):
     report.mean_finding(f"skill_{id}", text, scores["skill"][id])
+for id, text in (("error", "Stated"), ("actual", "Actual")):
+    report.mean_finding(
+        f"skill_smoother_{id}",
+        f"{text} error of Fig. 13c, °C per day (the paper states 0.015)",
+        scores["smoother"][id],
+    )
 report.findings_table("skill")
 
 # %% [markdown]
-# ## Where we depart from the paper
+# ## Why the noise-free test differs
 #
-# ### The noise-free test
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say(f"""
-The paper's test comes out much better than ours, in its largest error and in its leading modes. A gain of 0.5 averages over about three
-weeks, so it follows neither storms nor the jump in $Q/h$ when the layer shoals in spring. That error hides the
-effects of the mean and the residual, whose claims are met only barely. With a gain near one, at paper scale, both
-help as the paper says, and the leading modes are recovered. Taking the weather out of the net flux as well leaves a largest error of
-{report.recorded("reading_both_synthetic_error")} W m⁻², against the paper's 10, but makes the leading modes worse. The table also scores the
-filter without the smoother, since the paper's text can be read that way. Only the flux's gain changes here; the temperature's stays at 0.5.
-""")
+# The paper's planted flux came from a weather model, and ours has the twin's weekly storms. One reading takes the storms out of
+# it. A control then raises the flux's gain too.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-readings = {"gain": "Gain 0.95", "calm": "No weather", "both": "Both"}
-quantities = {
-    "synthetic_error": "largest error of the area mean, W m⁻²",
-    "leading_modes": "smaller correlation of modes 1 and 2",
-    "mean_flux_needed": "error without the mean / with it",
-    "residual_needed": "error without the residual / with it",
-}
-for id, title in readings.items():
-    for name, text in quantities.items():
-        report.mean_finding(
-            f"reading_{id}_{name}",
-            f"{title}: {text}",
-            tests["scores"][id][name],
-        )
-for name, like in (("error", "synthetic_error"), ("modes", "leading_modes")):
-    report.mean_finding(
-        f"reading_filter_{name}",
-        f"No smoother: {quantities[like]}",
-        tests["scores"]["paper"][f"filter_{name}"],
-    )
-report.findings_table("reading")
+report.readings_table("smooth_flux", "smooth_flux_high_gain")
 
 # %% [markdown]
-# The gain matters most, so the likeliest cause is that $Q/h$ changes faster in our test than in the paper's, through
-# both the weather and the spring's sudden shoaling.
+# To see where the error arises, we take the test apart. *Smoothing alone* gives the filter and smoother the true series, with no
+# model in between. *Four modes alone* keeps the best fit of the modes to the true $Q/h$. In the *calm* test the wind and the sunlight
+# lose their weather too, so that the layer's depth changes smoothly.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+PLANTED = {"paper": "Stormy", "smooth_flux": "Smooth", "calm": "Calm"}
+for id, text in (
+    ("synthetic_error", "largest error, W m⁻²"),
+    ("filter_error", "the same without the smoother"),
+    ("blur_error", "the same from smoothing alone"),
+    ("truncation_error", "the same from four modes alone"),
+    ("rms_error", "rms error, W m⁻²"),
+    ("filter_rms", "the same without the smoother"),
+    ("leading_modes", "smaller correlation of modes 1 and 2"),
+    ("blurred_modes", "the same from smoothing alone"),
+):
+    for test, name in PLANTED.items():
+        report.mean_finding(
+            f"test_{test}_{id}", f"{name}: {text}", tests["scores"][test][id]
+        )
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from eddybook.book.tables import table
+
+ROWS = {
+    "synthetic_error": "Largest error of the area mean, W m⁻²",
+    "filter_error": "… without the smoother",
+    "blur_error": "… from smoothing alone",
+    "truncation_error": "… from four modes alone",
+    "rms_error": "Rms error of the area mean, W m⁻²",
+    "filter_rms": "… without the smoother",
+    "leading_modes": "Smaller correlation of modes 1 and 2",
+    "blurred_modes": "… from smoothing alone",
+}
+table(
+    ["At gain 0.5", *PLANTED.values()],
+    [
+        [text, *(report[f"test_{test}_{id}"] for test in PLANTED)]
+        for id, text in ROWS.items()
+    ],
+)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.say("""
+NOISEFREE
+""")
+
+# %% [markdown]
+# ## Where we depart from the paper
 #
 # ### The closure
 #
@@ -270,7 +326,9 @@ report.figure(
 #   SST as its temperature, where the paper corrects for an offset between the two.
 # - **The filters' covariances** are those of random walks. The data's error is shared among the modes as
 #   in the paper, and the model's is set to give the stated gain in an average week. The errors of successive maps correlate at 0.5.
-# - **The first week's flux** is first guessed from that week's budget, not from a weather model. All the fluxes shown are the smoother's.
+# - **The first week's flux** is first guessed from that week's budget, not from a weather model.
+# - **The smoother** revises $Q/h$. The paper does not say which $h$ turns that into $Q$. We run the model again with the smoothed
+#   heating, and all the fluxes shown are from that run.
 # - **Misprints.** Equation (6) has $A_h$ for $A_T$, and (15) lacks a closing $\mathbf{G}_{sm}^T$. The $\psi$ of
 #   (21) is a streamfunction of velocity, not of transport.
 #

@@ -4,7 +4,8 @@ from eddybook.earth import DAY, YEAR
 from eddybook.studies.mixed_layer import region
 from eddybook.studies.mixed_layer.assimilation import mean_misfit, redness
 from eddybook.studies.mixed_layer.climate import LATITUDE, MAP_DAYS, WEEKS
-from eddybook.studies.mixed_layer.noise_free import planted_flux
+from eddybook.studies.mixed_layer.noise_free import planted_flux, random_walk_smoother
+from eddybook.studies.mixed_layer.real_cycle import lead_in_days
 from eddybook.studies.mixed_layer.two_step import SstMaps
 from scipy import signal
 
@@ -48,3 +49,19 @@ def test_redness_is_that_of_an_autoregression(rng, memory):
     power = 1 / np.abs(1 - memory * np.exp(2j * np.pi * np.arange(33) / 64)) ** 2
     # Removing each segment's mean takes a sixth of the power from the lowest frequency.
     assert redness(series) == pytest.approx(power[1:4].mean() / power[17:].mean(), rel=0.08)
+
+
+def test_the_smoother_damps_a_wave_by_the_square_of_the_filters_response():
+    wave = np.cos(0.7 * np.arange(200))
+    response = np.abs(0.5 / (1 - 0.5 * np.exp(-0.7j))) ** 2
+    found = random_walk_smoother(wave, 0.5)
+    np.testing.assert_allclose(found[50:-50], response * wave[50:-50], atol=1e-10)
+
+
+def test_a_cycle_that_peaks_a_month_sooner_leads_by_a_month():
+    cycle = np.cos(2 * np.pi * np.arange(12) / 12 - 3)
+    assert lead_in_days(np.roll(cycle, -1), cycle) == pytest.approx(YEAR / DAY / 12)
+
+
+def test_the_usual_depth_never_falls_far_below_its_shallowest_month():
+    assert np.all(region.usual_depth() > 0.5 * region.climate().field("mld").min(axis=0))

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from eddybook.earth import DAY, WEEK, YEAR
+from eddybook.earth import DAY, HEAT_CAPACITY, WEEK, YEAR
 from eddybook.estimation.eofs import Modes
 from eddybook.models.mesh import Mesh
 from eddybook.models.mixed_layer import Forcing, MixedLayer
@@ -34,6 +34,22 @@ def test_a_planted_flux_is_recovered():
     found = two_step_filter(MODEL, forcing, sst, 50.0, settings)
     assert np.sqrt(np.mean((found.flux - planted) ** 2)) < 0.04 * planted.std()
     assert np.abs(found.flux - planted).mean() < np.abs(found.filtered_flux - planted).mean()
+
+
+def test_smoothing_helps_where_the_depth_responds_to_the_flux():
+    """The filter's depth lags with its flux, so the smoother's flux needs a depth of its own."""
+    planted = 150 * np.sin(2 * np.pi * np.arange(52)[:, None, None] / 52) + 0 * X
+    forcing = Forcing(sunlight=150.0, stirring=1.5e-6)
+    settings = FilterSettings(first_gain=0.5, smoothing=0, residual_kept=1)
+    found = two_step_filter(MODEL, forcing, history(forcing, planted, 20 + 0 * Y), 50.0, settings)
+    heating = found.modes.expand(found.smoothed.mean)
+    filters_depth = found.filtered_flux[1:] / found.modes.expand(found.amplitudes[1:])
+    ours, *others = (
+        np.abs(flux[-49:-3] - planted[-49:-3]).max()
+        for flux in (found.flux, found.filtered_flux, filters_depth * heating[1:])
+    )
+    assert ours < 0.6 * min(others)
+    np.testing.assert_allclose(found.flux, HEAT_CAPACITY * found.depth * heating, rtol=1e-9)
 
 
 @pytest.mark.parametrize("gain", [0.2, 0.8])

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import signal
 
 from eddybook.diagnostics.skill import correlation, rms
-from eddybook.earth import DAY
+from eddybook.earth import DAY, HEAT_CAPACITY
 from eddybook.experiment import Result, Workers, stack
 from eddybook.numerics.harmonics import anomalies
 from eddybook.studies.mixed_layer import region
-from eddybook.studies.mixed_layer.climate import MAP_DAYS
+from eddybook.studies.mixed_layer.climate import DAYS, MAP_DAYS
 from eddybook.studies.mixed_layer.mean_height import height_correction
 from eddybook.studies.mixed_layer.ocean import CLOUDY_WINTER, Twin, twins
 from eddybook.studies.mixed_layer.region import LAST_TWO_YEARS, MONTH, area_mean
@@ -88,6 +88,8 @@ def _assimilate_twin(twin: Twin, correction_size: float) -> Result:
             },
             "gains": _gain_scores(runs, series),
             "skill": _skill_scores(series, errors),
+            "rivals": _rival_scores(twin, series["high"]),
+            "smoother": _smoother_scores(runs["high"], twin),
             "local": _local_scores(errors),
         },
         "squared_errors": {name: area_mean(errors[name] ** 2) for name in ("high", "local")},
@@ -97,7 +99,7 @@ def _assimilate_twin(twin: Twin, correction_size: float) -> Result:
             "mean_height": twin.forcing.height.mean(axis=0),
             "spectra": {name: spectrum(runs[name].innovations[:, 0]) for name in ("loose", "high")},
             "flux": series,
-            "smoother": _smoother_series(runs["high"]),
+            "smoother": _smoother_series(runs["high"], twin),
             "mean_flux": {name: fluxes[name][LAST_TWO_YEARS].mean(0) for name in ("high", "true")},
         },
     }
@@ -121,9 +123,7 @@ def _skill_scores(series: dict[str, np.ndarray], errors: dict[str, np.ndarray]) 
     found, true = series["high"], series["true"]
     unseasonal = anomalies(DAY * MAP_DAYS[:-1], np.column_stack([found, true]))
     return {
-        "r": correlation(found, true),
         "anomaly": correlation(*unseasonal.T),
-        "rms": rms(found - true),
         "four": rms(errors["high"]),
         "one": rms(errors["one mode"]),
     }
@@ -140,11 +140,45 @@ def _local_scores(errors: dict[str, np.ndarray]) -> Result:
     }
 
 
-def _smoother_series(run: FluxEstimate) -> Result:
-    """Amplitudes [week, mode], each mode's area mean, and the rms error of their sum in K s⁻¹."""
+def _rival_scores(twin: Twin, found: np.ndarray) -> Result:
+    """The area mean's scores for the estimate, the real climatology, and the sunlight alone.
+
+    Both rivals are shifted to the time mean that the filter is given. The twin's flux is that very
+    climatology plus weather and a pull on the SST, which flatters the climatology.
+    """
+    true, weeks = area_mean(twin.true_flux), (len(found), 7)
+    sunlight = area_mean(twin.forcing.sunlight).reshape(weeks).mean(axis=1)
+    usual = area_mean(region.climate().at("net_flux", DAYS)).reshape(weeks).mean(axis=1)
+    given = area_mean(twin.forcing.net_flux)
+    estimates = {
+        "filter": found,
+        "climatology": usual - usual.mean() + given,
+        "sunlight": sunlight - sunlight.mean() + given,
+    }
+    return {
+        name: {"r": correlation(flux, true), "rms": rms(flux - true)}
+        for name, flux in estimates.items()
+    }
+
+
+def _smoother_series(run: FluxEstimate, twin: Twin) -> Result:
+    """Amplitudes [week, mode], each mode's area mean, and errors in K s⁻¹.
+
+    `error` is the paper's measure: the rms of the four modes' stated errors, each over the map.
+    `actual` is the same for their misfit to the true Q / h, which is made with the true depth.
+    """
+    heating = (twin.true_flux - twin.forcing.net_flux) / (HEAT_CAPACITY * twin.true_depth)
+    misfit = run.smoothed.mean - [run.modes.project(week) for week in heating]
+    sizes = area_mean(run.modes.patterns**2)
     return {
         "filtered": run.amplitudes,
         "smoothed": run.smoothed.mean,
         "mode_means": area_mean(run.modes.patterns),
-        "error": np.sqrt(run.smoothed.variance @ area_mean(run.modes.patterns**2)),
+        "error": np.sqrt(np.mean(run.smoothed.variance * sizes, axis=1)),
+        "actual": np.sqrt(np.mean(misfit**2 * sizes, axis=1)),
     }
+
+
+def _smoother_scores(run: FluxEstimate, twin: Twin) -> Result:
+    series = _smoother_series(run, twin)
+    return {name: DAY * rms(series[name]) for name in ("error", "actual")}

@@ -36,10 +36,12 @@ class Climate:
 
     def at(self, name: str, days: np.ndarray) -> np.ndarray:
         """A monthly variable on these days, by a periodic spline through the months' middles."""
-        months = self.field(name)
+        # The depth falls so fast in spring that a spline through it would go below zero.
+        there, back = (np.log, np.exp) if name == "mld" else (np.asarray, np.asarray)
+        months = there(self.field(name))
         spline = CubicSpline(np.arange(13) + 0.5, [*months, months[0]], bc_type="periodic")
         since_new_year = (START - START.astype("datetime64[Y]")).astype(float) + days
-        return spline(12 * since_new_year * DAY / YEAR).astype(np.float32)
+        return back(spline(12 * since_new_year * DAY / YEAR)).astype(np.float32)
 
     def forcing(self, days: np.ndarray) -> Forcing:
         """The usual wind and sunlight, the Levitus dynamic height, and the annual mean flux."""

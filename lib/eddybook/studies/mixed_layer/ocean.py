@@ -47,6 +47,7 @@ class Twin:
     images: np.ndarray  # how many those are
     true_sst: np.ndarray  # two-week means, centred on the maps' times
     true_flux: np.ndarray  # [week, y, x]
+    true_depth: np.ndarray  # likewise
     planted_error: np.ndarray  # reported minus true mean SSH
 
 
@@ -128,9 +129,9 @@ def simulate(data: xr.Dataset, rng: np.random.Generator) -> Twin:
         flux = today.net_flux + AIR_SEA_DAMPING * (usual_sst[day] - sst)
         run = model.run(sst, depth, replace(today, net_flux=flux), DAY)
         sst, depth = np.where(model.interior, run.temperature, usual_sst[day]), run.depth
-        history.append(_coarsen(np.array([run.temperature, run.mean_flux])))
+        history.append(_coarsen(np.array([run.temperature, run.mean_flux, run.mean_depth])))
     wet = Climate(data, LATITUDE, LONGITUDE).model().wet
-    daily_sst, daily_flux = np.where(wet, np.swapaxes(history, 0, 1), np.nan)
+    daily_sst, daily_flux, daily_depth = np.where(wet, np.swapaxes(history, 0, 1), np.nan)
 
     record = slice(LEAD_IN, LEAD_IN + len(DAYS))
     around_maps = slice(LEAD_IN - 4, LEAD_IN - 4 + 7 * (WEEKS + 1))  # SST is at the day's end
@@ -165,6 +166,7 @@ def simulate(data: xr.Dataset, rng: np.random.Generator) -> Twin:
         images=clear.sum(axis=1) * wet,
         true_sst=ndimage.uniform_filter1d(daily_sst, int(2 * WEEK / DAY), axis=0)[LEAD_IN::7],
         true_flux=by_week(daily_flux[record]).mean(axis=1),
+        true_depth=by_week(daily_depth[record]).mean(axis=1),
         planted_error=np.where(wet, error, np.nan),
     )
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from eddybook.diagnostics.skill import correlation
+from eddybook.earth import DAY, HEAT_CAPACITY, YEAR
 from eddybook.experiment import Result, Workers
 from eddybook.studies.mixed_layer import region
 from eddybook.studies.mixed_layer.climate import DAYS, MAP_DAYS, WEEKS
@@ -47,6 +48,13 @@ def vary_closure(settings: Settings, rng: np.random.Generator, workers: Workers)
     }
 
 
+def seek_cause(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
+    """The same with the currents scaled, or the depth given; and the heat storage alone."""
+    cases = {"no currents": (0.0, False), "twice": (2.0, False), "atlas": (1.0, True)}
+    found = workers.steps(_invert, [(0.0, {}, *case) for case in cases.values()], "causes")
+    return dict(zip(cases, found, strict=True)) | {"storage": _scored(_storage())}
+
+
 def coads_sst(weeks: int = WEEKS) -> SstMaps:
     """The COADS annual cycle as weekly maps, all with the same error."""
     values = region.climate().at("sst", MAP_DAYS[: weeks + 1])
@@ -54,9 +62,19 @@ def coads_sst(weeks: int = WEEKS) -> SstMaps:
     return SstMaps(values, 0.3 + 0 * values)
 
 
-def _invert(constraint: float, physics: dict[str, Any]) -> Result:
+def _storage() -> np.ndarray:
+    """The annual cycle of ρ c h ∂T/∂t, from the atlas's depth and the SST, with no model at all."""
+    depth = region.usual_depth()
+    return region.annual_cycle(HEAT_CAPACITY * (depth[1:] + depth[:-1]) / 2 * coads_sst().tendency)
+
+
+def _invert(
+    constraint: float, physics: dict[str, Any], currents: float = 1.0, atlas_depth: bool = False
+) -> Result:
     model, depth = replace(region.model(), **physics), region.usual_depth()
     forcing, choices = region.climate().forcing(DAYS), FilterSettings(depth_constraint=constraint)
+    given = region.climate().at("mld", DAYS + 0.5) if atlas_depth else np.nan
+    forcing = replace(forcing, height=currents * forcing.height, depth=given)
     found = two_step_filter(model, forcing, coads_sst(), depth[0], choices, depth)
     deepest = region.annual_cycle(found.depth).max()
     return _scored(region.annual_cycle(found.flux)) | {"deepest": deepest}
@@ -69,7 +87,14 @@ def _scored(flux: np.ndarray) -> Result:
         "flux": flux,
         "correlation": correlation(flux, observed),
         "rms_error": np.std(flux - observed),
+        "lead_days": lead_in_days(flux, observed),
     }
+
+
+def lead_in_days(cycle: np.ndarray, other: np.ndarray) -> float:
+    """By how much one annual cycle's first harmonic peaks before another's."""
+    ours, theirs = (np.fft.rfft(one)[1] for one in (cycle, other))
+    return float(np.angle(ours / theirs) / (2 * np.pi) * YEAR / DAY)
 
 
 def _usual(name: str) -> np.ndarray:

@@ -1,15 +1,17 @@
 """The weekly two-step filter of Kelly and Qiu (1995), section 3: first the flux, then the SST."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from eddybook.earth import HEAT_CAPACITY, WEEK
+from eddybook.earth import WEEK
 from eddybook.estimation import kalman
 from eddybook.estimation.eofs import Modes
-from eddybook.models.mixed_layer import Forcing, MixedLayer
+from eddybook.models.mixed_layer import Forcing, MixedLayer, Run
 from eddybook.numerics.ties import at_most
 
+State = tuple[np.ndarray, np.ndarray]  # maps of the temperature and the depth
 OVERLAP = 0.5  # the correlation of the errors of two-week averages that are a week apart
 
 
@@ -108,15 +110,10 @@ class FluxEstimate:
     amplitudes: np.ndarray  # from the filter
     smoothed: kalman.Smoothed  # the same from the smoother, with their errors
     filtered_flux: np.ndarray  # W m⁻²
-    depth: np.ndarray  # m: the weekly mean
+    flux: np.ndarray  # W m⁻², from a second run of the model with the smoother's amplitudes
+    depth: np.ndarray  # m: the weekly mean, in that run
     tendency_misfit: np.ndarray  # K s⁻¹: data minus model, with the revised flux
     innovations: np.ndarray  # of the temperature's modes
-
-    @property
-    def flux(self) -> np.ndarray:
-        """The smoother's flux, in W m⁻²."""
-        change = self.modes.expand(self.smoothed.mean - self.amplitudes)
-        return self.filtered_flux + HEAT_CAPACITY * self.depth * change
 
 
 def two_step_filter(
@@ -136,30 +133,45 @@ def two_step_filter(
     shapes, modes = sst.modes(settings.temperature_modes, settings.flux_modes, settings.smoothing)
     gains = np.where(np.arange(len(modes.shares)), settings.other_gain, settings.first_gain)
     flux_filter = _Tracker(modes, gains, sst.tendency_variance, settings.local_errors)
-    gains = np.full(len(shapes.shares), settings.temperature_gain)
-    sst_filter = _Tracker(shapes, gains, sst.errors[1:] ** 2, settings.local_errors)
+    mean_sst, tendency = sst.values.mean(axis=0), sst.tendency
 
-    mean_sst, temperature, depth = sst.values.mean(axis=0), sst.values[0], first_depth
-    unheated = model.run(temperature, depth, forcing[:7], WEEK).temperature
-    first = amplitudes = modes.project((sst.values[1] - unheated) / WEEK)
-    weeks = []
-    for week, tendency in enumerate(sst.tendency):
-        days = forcing[7 * week : 7 * week + 7]
-        run = model.run(temperature, depth, replace(days, heating=modes.expand(amplitudes)), WEEK)
-        misfit = tendency - (run.temperature - temperature) / WEEK
-        amplitudes = flux_filter.analyse(amplitudes, misfit)  # Eq. 12
+    def run_week(week: int, state: State, amplitudes: np.ndarray) -> tuple[Run, np.ndarray]:
+        """The model's week, and the data's tendency less its own."""
+        days = replace(forcing[7 * week : 7 * week + 7], heating=modes.expand(amplitudes))
+        run = model.run(*state, days, WEEK)
+        return run, tendency[week] - (run.temperature - state[0]) / WEEK
 
-        run = model.run(temperature, depth, replace(days, heating=modes.expand(amplitudes)), WEEK)
-        misfit = tendency - (run.temperature - temperature) / WEEK
-        forecast = shapes.project(run.temperature - mean_sst)
-        residual = run.temperature - mean_sst - shapes.expand(forecast)
-        analysis = sst_filter.analyse(forecast, sst.values[week + 1] - run.temperature)
-        temperature = mean_sst + shapes.expand(analysis) + settings.residual_kept * residual
-        depth = run.depth
-        if usual_depth is not None:
-            depth = depth + settings.depth_constraint * (usual_depth[week + 1] - depth)
-        innovation = sst_filter.observed[-1] - forecast
-        weeks.append((amplitudes, run.mean_flux, run.mean_depth, misfit, innovation))
-    history, flux, depths, misfits, innovations = map(np.array, zip(*weeks, strict=True))
-    smoothed = flux_filter.smoothed(first)
-    return FluxEstimate(modes, history, smoothed, flux, depths, misfits, innovations)
+    def sweep(heating: Callable[[int, State], np.ndarray]) -> list[np.ndarray]:
+        """Go through the weeks with these amplitudes of Q / h, and correct the SST after each."""
+        gains = np.full(len(shapes.shares), settings.temperature_gain)
+        sst_filter = _Tracker(shapes, gains, sst.errors[1:] ** 2, settings.local_errors)
+        state, weeks = (sst.values[0], first_depth), []
+        for week in range(len(tendency)):
+            run, misfit = run_week(week, state, heating(week, state))
+            forecast = shapes.project(run.temperature - mean_sst)
+            residual = run.temperature - mean_sst - shapes.expand(forecast)
+            analysis = sst_filter.analyse(forecast, sst.values[week + 1] - run.temperature)
+            temperature = mean_sst + shapes.expand(analysis) + settings.residual_kept * residual
+            depth = run.depth
+            if usual_depth is not None:
+                depth = depth + settings.depth_constraint * (usual_depth[week + 1] - depth)
+            state, innovation = (temperature, depth), sst_filter.observed[-1] - forecast
+            weeks.append((run.mean_flux, run.mean_depth, misfit, innovation))
+        return [np.array(series) for series in zip(*weeks, strict=True)]
+
+    _, unheated = run_week(0, (sst.values[0], first_depth), np.zeros(len(gains)))
+    history = [modes.project(unheated)]
+
+    def filtered(week: int, state: State) -> np.ndarray:
+        _, misfit = run_week(week, state, history[-1])
+        history.append(flux_filter.analyse(history[-1], misfit))  # Eq. 12
+        return history[-1]
+
+    filtered_flux, _, misfits, innovations = sweep(filtered)
+    smoothed = flux_filter.smoothed(history[0])
+    # Q is h times the heating, and the filter's h lags as its heating does: so run again.
+    flux, depth, _, _ = sweep(lambda week, _: smoothed.mean[week])
+    amplitudes = np.array(history[1:])
+    return FluxEstimate(
+        modes, amplitudes, smoothed, filtered_flux, flux, depth, misfits, innovations
+    )

@@ -15,8 +15,10 @@ from eddybook.studies.mixed_layer.region import DATES
 
 def real_flux(real: Result) -> Figure:
     """Fig. 7: the annual cycle from real climatologies, with a free and a constrained depth."""
-    fig, ax = plt.subplots(figsize=(6.4, 3.6))
+    fig, ax = plt.subplots(figsize=(style.WIDTH, 3.6))
     ax.plot(real["observed"], "k:", label="Esbensen and Kushnir")
+    sun = real["sun"]["flux"] - real["sun"]["flux"].mean() + real["observed"].mean()
+    ax.plot(sun, color=style.ORANGE, lw=1, label="Sunlight, shifted")
     ax.plot(real["free"]["flux"], color=style.BLUE, label="Free depth, c = 0")
     ax.plot(real["held"]["flux"], color=style.RED, ls="--", label="Constrained, c = 0.3")
     ax.axhline(0, color="k", lw=0.4)
@@ -89,7 +91,8 @@ def smoother(shown: Result) -> Figure:
         ax.plot(DATES, run["filtered"] @ weights, color=style.BLUE, lw=1.2, label="Filter")
         ax.plot(DATES, run["smoothed"] @ weights, color=style.RED, lw=1.2, label="Smoother")
         ax.set(title=title, ylabel="Amplitude")
-    axes[2].plot(DATES, DAY * run["error"], "k--", lw=1, label="The smoother's rms error")
+    axes[2].plot(DATES, DAY * run["error"], "k--", lw=1, label="Stated error")
+    axes[2].plot(DATES, DAY * run["actual"], color=style.GREY, lw=1, label="Actual error")
     axes[2].set_ylabel("Fα (°C per day)")
     style.legend_below(fig, axes[2])
     return fig

@@ -174,7 +174,8 @@ flow = lesson.run(experiments.measure_flow, settings)
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.say(rf"""
 The [layered QG model](../docs/qg-model.md) runs with $256^2$ modes in a square $32\pi$ wide, and is
-saved weekly for {settings.weeks} weeks, and eight more to verify the last forecasts. The model has no units of its
+saved weekly for {settings.weeks} weeks, and eight more to verify the last forecasts. The paper has one such truth. At paper
+scale we run the whole experiment on three, because close comparisons change from one to the next. The model has no units of its
 own. We keep the paper's: a grid step of 15 km, a deformation radius of 38.2 km, and 1 cm/s and six weeks as the units of
 speed and time.
 """)
@@ -184,7 +185,7 @@ lesson.figure(
     alt="Simulated vorticity, with circles on the vortices that the census finds.",
     caption=rf"""
     **Figure 1.** Simulated upper-layer vorticity. Circles mark the vortices that the census finds in
-    $\psi_1$, {flow["vortex_count"]:.0f} in an average week. It misses many small ones, which hardly show
+    $\psi_1$, {flow["measures"]["vortex_count"].mean():.0f} in an average week. It misses many small ones, which hardly show
     in SSH.
     """,
     turbulent=True,
@@ -216,6 +217,8 @@ lesson.figure(
 # - **Vortex**: a stencil on each vortex, whether found in the observations or in the forecast. The
 #   second kind matters: it lets the data remove a vortex that should not be there.
 # - **Hybrid**: those stencils, and a 240 km lattice except near the vortices.
+#
+# We add the simplest rival to the vortex strategy: as many points each week, at **random**.
 
 # %%
 result = lesson.run(experiments.assimilate, settings)
@@ -232,11 +235,11 @@ dense = scores.error_ratio(
     result, "velocity", ("grid", 32), ("vortex", 16), ("hybrid", 16)
 )
 sparse_grid, sparse_vortex = (
-    number(scores.share_of_climate(result, "vorticity", key))
+    number(*scores.share_of_climate(result, "vorticity", key))
     for key in (("grid", 16), ("vortex", 5))
 )
 argo_alone, vortex_alone = (
-    scores.share_of_climate(result, "streamfunction", key)
+    scores.share_of_climate(result, "streamfunction", key)[0]
     for key in (("argo", 0), ("vortex", 1))
 )
 vortex_count, hybrid_count = (
@@ -244,9 +247,9 @@ vortex_count, hybrid_count = (
     for key in (("vortex", 9), ("hybrid", 5))
 )
 lesson.say(f"""
-Errors are rms values over both layers and the last {len(settings.scored)} weeks. Some
-comparisons are close, so each ratio has a standard error, from four stretches of those weeks. It
-is paired: both runs see the same truth and the same noise.
+Errors are rms values over both layers and the last {len(settings.scored)} weeks. Each
+ratio is paired: both runs see the same truth and the same noise. Its standard error is from the scatter between
+the truths, or between four stretches of each if that gives more.
 """)
 lesson.figure(
     "fig03",
@@ -254,7 +257,7 @@ lesson.figure(
     alt="Analysis error against the number of observations, for three strategies.",
     caption=f"""
     **Figure 3.** Analysis errors in the simulated ocean. The grids have $16^2$, $22^2$ and $32^2$ points;
-    the vortex stencils 5, 9 and 16; the hybrid ones 1, 5, 9 and 16. The black line, *climatology*, is the error
+    the vortex stencils 5, 9 and 16, of which random points imitate the first two; the hybrid ones 1, 5, 9 and 16. The black line, *climatology*, is the error
     of guessing zero. With few points, the vortex strategy
     has {number(*sparse)} of the grid's vorticity error. With many, the grid has
     {number(*dense)} of its best rival's velocity error.
@@ -296,7 +299,7 @@ lesson.figure(
     figures.hybrid_forecasts(result),
     alt="The hybrid analysis error, with forecasts whose errors rise away from it.",
     caption="""
-    **Figure 5.** The velocity error of the 5-point hybrid analysis in the simulated ocean, and of 8-week
+    **Figure 5.** The velocity error of the 5-point hybrid analysis on one simulated truth, and of 8-week
     forecasts that start from it. Left alone, the chaos takes over again within weeks.
     """,
     turbulent=True,
@@ -306,7 +309,7 @@ lesson.figure(
     figures.error_against_lead(result),
     alt="Forecast error against lead time for three set-ups.",
     caption=f"""
-    **Figure 6.** The growth of error in the simulated ocean, over {len(settings.verified)} forecasts.
+    **Figure 6.** The growth of error in the simulated ocean, over {settings.truths * len(settings.verified)} forecasts.
     The vortex strategy's streamfunction error is {number(*scores.forecast_ratio(result, 0))} of the grid's at the start, and
     {number(*scores.forecast_ratio(result, 8))} after eight weeks.
     """,
@@ -342,8 +345,8 @@ lesson.figure(
 )
 lesson.say(rf"""
 Given time, the $32^2$ grid also locks on to the truth, at many times the cost, and then does better at short scales.
-At paper scale, all the SSH gives {lesson.recorded("full_vorticity")} times its vorticity error. The likely reason is that the fixed
-$\mathbf{{C}}$ is by then far too large, so more data also let in more noise.
+At paper scale, all the SSH gives {lesson.recorded("full_vorticity")} times its vorticity error. We have not tested why. One
+suspect is the fixed $\mathbf{{C}}$, which is by then far too large, so that more data also let in more noise.
 """)
 
 # %% [markdown]

@@ -3,7 +3,6 @@
 import numpy as np
 
 from eddybook.diagnostics import spectra
-from eddybook.diagnostics.skill import block_means, ratio_of_means
 from eddybook.studies.vortex_assimilation.ocean import GRID, LENGTH_KM
 
 FIELDS = ("streamfunction", "velocity", "vorticity")
@@ -22,14 +21,7 @@ def mean_squares(psi: np.ndarray) -> np.ndarray:
     return mode_power(psi).sum(axis=(1, 2))
 
 
-def integral_scales(states: np.ndarray) -> dict[str, tuple[float, float]]:
-    """∫P dk / ∫kP dk for each field's spectrum P, in km, and its sampling error."""
-    sums = [
-        [power.sum(axis=(1, 2)), (GRID.wavenumber * power).sum(axis=(1, 2))]
-        for power in map(mode_power, states)
-    ]
-    blocks = block_means(np.array(sums), 4)
-    return {
-        field: ratio_of_means(LENGTH_KM * blocks[:, 0, n], blocks[:, 1, n])
-        for n, field in enumerate(FIELDS)
-    }
+def integral_scales(states: np.ndarray) -> np.ndarray:
+    """∫P dk / ∫kP dk for each field's mean spectrum P, in km."""
+    power = sum(map(mode_power, states))
+    return LENGTH_KM * np.sum(power, axis=(1, 2)) / (GRID.wavenumber * power).sum(axis=(1, 2))

@@ -24,10 +24,10 @@ LOOKS: dict[str, dict[str, Any]] = {
     "grid": dict(color=style.BLUE, marker="s", ls="-", label="Grid"),
     "vortex": dict(color=style.RED, marker="o", ls="--", label="Vortex"),
     "hybrid": dict(color=style.GREEN, marker="^", ls="-.", label="Hybrid"),
+    "random": dict(color=style.PURPLE, marker="x", ls=":", label="Random points"),
     "argo": dict(color=style.GREY, marker="D", ls="", label="Argo only"),
     "full": dict(color="k", marker="*", ms=11, ls="", label="All the SSH"),
 }
-CLIMATE: dict[str, Any] = dict(color="k", lw=0.9, label="Climatology")
 
 
 def vortices(flow: Result) -> Figure:
@@ -45,7 +45,8 @@ def stencils(flow: Result) -> Figure:
     """Fig. 2: the mean vortex's speed, under the four stencils."""
     fig, ax = plt.subplots(figsize=(6.4, 4.2))
     near = np.arange(-10, 11)
-    speed = flow["damping"][4]["mean_vortex"]["speed"][np.ix_(REACH + near, REACH + near)]
+    speed = flow["measures"]["mean_vortex"]["speed"].mean(axis=(0, 1))
+    speed = speed[np.ix_(REACH + near, REACH + near)]
     image = style.show(ax, GRID_KM * near, GRID_KM * near, speed, (0, 16), cmap="YlGn")
     look: dict[str, Any] = dict(color="k", mfc=(1, 1, 1, 0.5), mew=1.2)
     for count, marker, size in ((1, "o", 22), (5, "D", 10), (9, "o", 4), (16, "s", 7)):
@@ -61,11 +62,11 @@ def error_against_count(result: Result) -> Figure:
     """Fig. 3: the analysis errors against the number of SSH points."""
     fig, axes = _three_panels("SSH points each week")
     for n, ax in enumerate(axes):
-        for strategy in scores.STRATEGIES:
+        for strategy in (*scores.STRATEGIES, "random"):
             keys = [key for key in scores.family(result, strategy) if key != ("vortex", 1)]
             counts = [result["runs"][key]["count"].mean() for key in keys]
             ax.plot(counts, _final_errors(result, keys, n), **LOOKS[strategy])
-        ax.axhline(UNITS[n] * result["climate"][n], **CLIMATE)
+        _climatology(ax, result, n)
         ax.set(xlim=(0, 1100), ylim=0)
     style.legend_below(fig, axes[0])
     return fig
@@ -76,20 +77,20 @@ def error_against_time(result: Result) -> Figure:
     fig, axes = _three_panels("Time (weeks)")
     for n, ax in enumerate(axes):
         for key in COMPARED:
-            error = UNITS[n] * np.sqrt(result["runs"][key]["error"][:, n])
+            error = UNITS[n] * np.sqrt(result["runs"][key]["error"][..., n].mean(axis=0))
             ax.plot(error, **LOOKS[key[0]] | dict(marker="", lw=1.2))
-        ax.axhline(UNITS[n] * result["climate"][n], **CLIMATE)
+        _climatology(ax, result, n)
         ax.set(xlim=(0, result["scored"][-1]), ylim=0)
     style.legend_below(fig, axes[0])
     return fig
 
 
 def hybrid_forecasts(result: Result) -> Figure:
-    """Fig. 5: the hybrid's velocity error, and that of forecasts which start from it."""
+    """Fig. 5: the hybrid's velocity error on one truth, and that of forecasts from it."""
     fig, ax = plt.subplots(figsize=(style.WIDTH, 3.2))
     run, shown = result["runs"]["hybrid", 5], result["shown"]
-    ax.plot(np.sqrt(run["error"][:, 1]), "k", label="Analysis")
-    for week, squares in zip(shown, scores.forecasts_from(run, shown), strict=True):
+    ax.plot(np.sqrt(run["error"][0, :, 1]), "k", label="Analysis")
+    for week, squares in zip(shown, scores.forecasts_from(run, shown)[0], strict=True):
         label = "Forecasts" if week == shown[0] else ""
         weeks = week + np.arange(LEADS + 1)
         ax.plot(weeks, np.sqrt(squares[:, 1]), "--", color=style.RED, label=label)
@@ -103,11 +104,10 @@ def error_against_lead(result: Result) -> Figure:
     fig, axes = _three_panels("Forecast length (weeks)")
     for n, ax in enumerate(axes):
         for key in COMPARED:
-            ax.plot(UNITS[n] * scores.error_growth(result, key)[:, n], **LOOKS[key[0]], ms=4)
-        ax.set_xlim(0, LEADS)
-    axes[2].axhline(UNITS[2] * result["climate"][2], **CLIMATE)
-    for ax in axes:
-        ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
+            error = np.sqrt(scores.error_growth(result, key)[..., n].mean(axis=0))
+            ax.plot(UNITS[n] * error, **LOOKS[key[0]], ms=4)
+        _climatology(ax, result, n)
+        ax.set(xlim=(0, LEADS), ylim=(0, 1.05 * ax.get_ylim()[1]))
     style.legend_below(fig, axes[2])
     return fig
 
@@ -145,6 +145,11 @@ def _three_panels(xlabel: str) -> tuple[Figure, Any]:
         ax.set(title=f"({letter}) {label}", xlabel=xlabel)
     axes[0].set_ylabel("Rms error")
     return fig, axes
+
+
+def _climatology(ax: Axes, result: Result, field: int) -> None:
+    level = UNITS[field] * result["climate"][:, field].mean()
+    ax.axhline(level, color="k", lw=0.9, label="Climatology")
 
 
 def _final_errors(result: Result, keys: list[tuple], field: int) -> list[float]:

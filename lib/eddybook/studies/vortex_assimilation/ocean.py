@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from eddybook.diagnostics import flow
+from eddybook.errors import BlowUpError
 from eddybook.experiment import Result
 from eddybook.io.shipped import load_shipped
 from eddybook.models.grid import Grid
@@ -30,8 +31,15 @@ OCEAN = QGModel(
 # The second author's public solver has this damping, where the paper prints the one above.
 OCEAN_DEL8 = replace(OCEAN, damping=Hyperviscosity(5e-7, order=8), time_step=0.002)
 
-# By the order of the damping: the model, and its spun-up state.
-DAMPINGS = {4: (OCEAN, "state_weiss_grooms"), 8: (OCEAN_DEL8, "state_weiss_grooms_del8")}
+# A quarter of the printed viscosity gives nearly the scales that the paper reports.
+OCEAN_QUARTER = replace(OCEAN, damping=Hyperviscosity(0.08192 / 4, order=4))
+
+# By the damping: the model, and its spun-up state.
+DAMPINGS = {
+    "printed": (OCEAN, "state_weiss_grooms"),
+    "quarter": (OCEAN_QUARTER, "state_weiss_grooms_quarter"),
+    "del8": (OCEAN_DEL8, "state_weiss_grooms_del8"),
+}
 GRID, SIZE = OCEAN.grid, OCEAN.grid.nx
 
 # The paper's dimensional scales. Its unit of speed is 1 cm/s.
@@ -45,13 +53,25 @@ def taper(grid: Grid) -> np.ndarray:
     return np.interp(cycles_per_km, [1 / 364, 1 / 30], [1, 0])
 
 
-def simulate(damping: int, weeks: int, rng: np.random.Generator) -> Result:
-    """Weekly ψ [week, layer, y, x], from the spun-up state, shifted and disturbed."""
+def run_ahead(damping: str, psi: np.ndarray, weeks: int) -> np.ndarray:
+    """Weekly ψ. Now and then a vortex is too fast for the usual step, and needs a shorter one."""
+    ocean = DAMPINGS[damping][0]
+    try:
+        return ocean.run(ocean.state(psi), WEEK, weeks).values
+    except BlowUpError:
+        careful = replace(ocean, time_step=ocean.time_step / 3)
+        return careful.run(ocean.state(psi), WEEK, weeks).values
+
+
+def simulate(damping: str, lead_in: int, weeks: int, rng: np.random.Generator) -> Result:
+    """ψ [week, layer, y, x], `lead_in` weeks on from the spun-up state, shifted and disturbed."""
     ocean, name = DAMPINGS[damping]
     psi = np.roll(load_shipped(name).psi.values, rng.integers(SIZE, size=2), axis=(1, 2))
-    start = ocean.state(psi) + ocean.noise(rng, 0.1)
-    states = progress(ocean.snapshots(start, WEEK), weeks, "truth")
-    return {"psi": np.array([state.values.astype(np.float32) for state in states])}
+    states = [psi + ocean.noise(rng, 0.1).values]
+    spells = np.array_split(np.arange(lead_in + weeks), 1 + (lead_in + weeks) // 8)
+    for spell in progress(spells, len(spells), "truth"):
+        states += list(run_ahead(damping, states[-1], len(spell)).astype(np.float32))
+    return {"psi": np.array(states[-weeks:])}
 
 
 def upper_pv(psi: np.ndarray) -> np.ndarray:

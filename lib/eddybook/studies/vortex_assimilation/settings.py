@@ -15,19 +15,19 @@ class Settings:
     near_km: float  # closer than this, two places count as one
 
     @property
+    def truths(self) -> int:
+        """How many independent oceans the whole experiment is run on."""
+        return 3 if self.profile == "paper" else 1
+
+    @property
     def lead_in(self) -> int:
-        """The weeks that the truth runs before week 0, to forget the spun-up state."""
-        return 26 if self.profile == "paper" else 2
+        """The weeks that a truth runs before week 0, to forget the spun-up state."""
+        return 52 if self.profile == "paper" else 2
 
     @property
     def weeks(self) -> int:
         """The weeks of assimilation."""
         return 156 if self.profile == "paper" else 18
-
-    @property
-    def other_damping_weeks(self) -> int:
-        """The length of the run with ∇⁸ damping."""
-        return 40 if self.profile == "paper" else 4
 
     @property
     def scored(self) -> range:
@@ -37,8 +37,8 @@ class Settings:
 
     @property
     def verified(self) -> range:
-        """The weeks whose long forecasts are scored."""
-        return self.scored if self.profile == "paper" else self.scored[2::3]
+        """The weeks whose long forecasts are scored. Three truths give as many as the paper has."""
+        return self.scored[::3] if self.profile == "paper" else self.scored[2::3]
 
     @property
     def shown(self) -> range:

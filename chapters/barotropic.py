@@ -98,10 +98,10 @@ lesson.figure(
 # - the **barotropic** response to those winds, with a 20-day drag, stepped twice a day. Each cell is seen
 #   at only two instants in a cycle, so that fast signals alias;
 # - a seasonal **steric** signal, from the warming and cooling of the water;
-# - baroclinic **waves** and **eddies**, which drift west, and ignore the wind;
+# - baroclinic **eddies**, which drift west, and slow **basin-wide** anomalies. Both ignore the wind;
 # - 2 cm of **noise**, and **outliers** in the six cycles when the POSEIDON instrument flew.
 #
-# Four amplitudes were tuned to five figures that the thesis reports, the `calibration` rows of the report's claims. The outliers are put
+# Its amplitudes were tuned to ten figures that the thesis reports, the `calibration` rows of the report's claims. The outliers are put
 # where the thesis found them, so Figs. 4, 6 and 7 of the report agree with it by construction.
 
 # %%
@@ -160,8 +160,10 @@ lesson.figure(
 # (1.6), such as $f$, so **the physics expects a positive coefficient in both hemispheres**. The pressure's should be
 # zero, since the SSH is already corrected for it. As in the
 # thesis, a fit is scored on the data that it was fitted to, and "significant" means one standard error. Cells
-# within 5° of the equator are left out. The report's table has three more fits: "3.15-split" takes the curl's two derivatives as
-# separate inputs, "seasons kept" skips the first step, and "10°" skips the band-pass.
+# within 5° of the equator are left out.
+#
+# Every fit explains something by chance. To measure how much, we also fit it to *shuffled* forcing, whose Fourier phases are
+# random. That keeps the forcing's spectra, and cuts its link to the ocean. Each histogram below marks this null with a dotted line.
 
 # %%
 fits = lesson.run(regressions.fit_models, settings)
@@ -407,12 +409,16 @@ lesson.figure(
     alt="Variance explained by each estimate against time.",
     caption=f"""
     **Figure 54.** In the simulated northeast box, the forecast explains {number(northeast["forecast"][0])} of
-    the variance and the filter {number(northeast["filter"][0])}. Persistence is the last cycle's filtered map.
+    the variance and the filter {number(northeast["filter"][0])}. Persistence is the last cycle's filtered map. "Boundary alone"
+    fills the box from its edges by Laplace's equation, and explains {number(northeast["laplace"][0])}.
     """,
 )
 
 # %% [markdown]
-# The filter's share says nothing about the dynamics, since it has just seen the data. Only the forecast is a test.
+# The filter's share says nothing about the dynamics, since it has just seen the data. Only the forecast is a test, and
+# even that is given each new map's boundary values. These maps are so smooth that their edges say much about their middles. So the
+# rival to beat is the smoothest field with those edges, the one with $\nabla^2\eta = 0$, which knows no dynamics at all. The
+# forecast does not beat it.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.figure(
@@ -432,13 +438,10 @@ lesson.figure(
 # ### How much of the fit is chance?
 #
 # Two years hold only eight frequencies with periods over 100 days, and removing the seasons uses two. With a
-# dozen degrees of freedom, three inputs fit a good deal of anything. To measure how much, we give the forcing
-# random Fourier phases. That keeps its spectra, and cuts its link to the ocean.
-
-# %%
-by_chance = lesson.run(regressions.fit_by_chance, settings)
+# dozen degrees of freedom, three inputs fit a good deal of anything.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
+by_chance = fits["null"]
 lesson.say(f"""
 With shuffled forcing, the low-passed fit of (3.15) explains {mean(by_chance["3.15", "low-passed"])}, against
 {mean(explained["3.15", "low-passed"])} with the true forcing. That of (3.17) explains {mean(by_chance["3.17", "low-passed"])}, against
@@ -474,15 +477,18 @@ crossing = {
     for test, shares in sweep["beats_persistence_above"].items()
 }
 lesson.say(f"""
-Even in a wholly barotropic ocean, the flat-bottom balance explains only {pure["sverdrup"]}. That test could never
-have said yes. The full equation explains {pure["full"]}, limited by finite differences, averaging and aliasing. A
-forecast with the thesis's model explains {pure["forecast"]} away from the boundary, where one with the twin's own drag and
-energy-conserving form explains {pure["matched"]}. So a poor forecast may reject the model's details, and not
-barotropic dynamics.
+Even in a wholly barotropic ocean, the flat-bottom balance explains only {pure["sverdrup"]} of the gridded data, against
+{pure["sverdrup", "null"]} by chance. It is a steady balance, and needs slow, averaged data. Low-passed and at 6° it explains {pure["slow"]},
+against {pure["slow", "null"]}, so in that form the test has some power. The full equation explains {pure["full"]}, against
+{pure["full", "null"]}.
+
+A forecast with the thesis's model explains {pure["forecast"]} away from the boundary, where one with the twin's own drag and
+energy-conserving form explains {pure["matched"]}, and the boundary data alone {pure["laplace"]}. So a poor forecast may reject the
+model's details, and not barotropic dynamics.
 
 Other tests do tell the oceans apart. The thesis's model beats persistence on the interior cells once the barotropic share
-passes {crossing["forecast"]}, and the twin's own at {crossing["matched"]}. The most sensitive is the significance of the
-fit to (3.20), with autocorrelation allowed for. It detects even a small barotropic part, and so does not show that the part is large.
+passes {crossing["forecast"]}, and the twin's own at {crossing["matched"]}. The fit to (3.20) is significant, with autocorrelation allowed
+for, in {pure["significant"]} of the wholly barotropic cells, and in {mean(sweep["scores"]["significant"][:, 0])} of those with no barotropic part.
 """)
 
 # %% [markdown]

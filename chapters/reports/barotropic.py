@@ -22,8 +22,9 @@ seed = 0
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 from eddybook.book.report import Report
-from eddybook.book.tables import number
+from eddybook.book.tables import number, table
 from eddybook.studies.barotropic import (
+    claims,
     description,
     figures,
     filtering,
@@ -38,119 +39,109 @@ settings = Settings(profile)
 twins = report.run(description.describe_twins, settings)
 fits = report.run(regressions.fit_models, settings)
 filters = report.run(filtering.run_filters, settings)
-by_chance = report.run(regressions.fit_by_chance, settings)
+causes = report.run(filtering.seek_causes, settings)
+readings = report.run(claims.try_readings, settings)
 sweep = report.run(power.vary_share, settings)
 
 # %% [markdown]
 # ## The claims
 #
 # A `calibration` row is what the twin was tuned to, and is no evidence of anything. The tuning was of the mean
-# of several twins, so the quick profile's single one can miss a band.
+# of several twins, so the quick profile's single one can miss a band. A ± is the standard error over independent twins.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-for stage, variance in twins["variance"].items():
-    report.mean_claim(f"bt.variance_{stage}", variance)
-for stage in ("gridded", "averaged", "filtered"):
-    report.mean_claim(f"bt.spatial_{stage}", twins["spatial"][stage])
-report.mean_claim("bt.planetary_averaged", 1e14 * twins["planetary"])
-report.mean_claim("bt.map_memory", twins["memory"])
-report.mean_claim("bt.forcing_rms", 1e14 * twins["forcing_rms"])
-report.mean_claim("bt.forcing_ratio", twins["forcing_ratio"])
-
-explained = fits["explained"]
-for name, run in {
-    "gridded": ("3.15", "gridded"),
-    "lowpass": ("3.15", "low-passed"),
-    "differenced": ("3.17", "gridded"),
-    "differenced_lowpass": ("3.17", "low-passed"),
-    "autoregressive": ("3.21", "band-passed"),
-}.items():
-    report.mean_claim(f"bt.explained_{name}", explained[run])
-
-shares = filters["shares"]
-northeast = shares["northeast"]
-report.mean_claim("bt.forecast", northeast["forecast"])
-report.mean_claim("bt.filter", northeast["filter"])
-report.mean_claim(
-    "bt.smoother_gain", northeast["smoother"] - northeast["filter"]
+explained, shares = fits["explained"], filters["shares"]
+report.claims(
+    claims.of_twins(twins)
+    | claims.of_fits(explained)
+    | claims.of_filters(filters)
 )
-report.mean_claim(
-    "bt.beats_persistence", northeast["forecast"] - northeast["persistence"]
-)
-report.mean_claim("bt.forecast_southeast", shares["southeast"]["forecast"])
-report.mean_claim("bt.misfit_central", 1 - shares["central"]["forecast"])
-report.claim("bt.steady_after", filters["cycles_to_settle"]["northeast"])
-report.mean_claim("bt.data_error_share", filters["data_error_share"])
+for name, values in readings.items():
+    report.reading(name, values)
+for name, runs in claims.OTHER_FITS.items():
+    report.reading(name, claims.of_fits(explained, runs))
 report.claims_table()
 
 # %% [markdown]
-# ## Where we depart from the thesis
+# ## Why claims differ
 #
-# The regressions agree with the thesis where chance and the neighbour decide the result. The Kalman forecast
-# does not agree. The values here are from the paper-scale run.
+# ### Two regressions
+#
+# The thesis does not say how it low-passed its data. We use all 82 cycles, which leaves twelve degrees of freedom. The reading
+# uses exactly two years, as the thesis does to remove the seasons, which leaves ten. Nor does it say which data it gave to (3.21). We
+# give it the band-passed data of the models before it. But its Fig. 45 is "the same as Fig. 14", which is for gridded data.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+report.readings_table("fourier_filter", "gridded_arx")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 report.say(f"""
-- **The forecast loses to persistence** because the twin was tuned to variances, and not to how long its signals last. Slow
-  waves hold {report.recorded("share_waves")} of its filtered variance, and its first two maps correlate at {report.recorded("filtered_memory")}, where the thesis's
-  gave 0.06. Without the waves, the forecast explains {report.recorded("kalman_no_waves")} and persistence {report.recorded("kalman_no_waves_persistence")}.
-- **The forecast explains too little,** {report.recorded("bt.forecast")} against the thesis's 0.33, and removing the waves does not mend that. The
-  model has no drag, so it keeps every pattern at full strength while it sends it west. With the twin's drag it explains
-  {report.recorded("kalman_drag")}. The thesis had no drag either, so its ocean must have suited its model better than our twin does.
-- **The southeast** is no worse than the northeast. That claim is reproduced, but the thesis's contrast between the boxes is not.
-- **The spatial variance,** by which every share is divided, is {report.recorded("filtered_spatial")} cm², against the thesis's 3.1. So $Q$ and
-  $R$ are smaller here, relative to the signal.
-- **The forecast's share** includes the boundary cells, a quarter of the box, where the forecast *is* the
-  data. The table shows the share without them. The thesis does not say that it left them out of its 33%. Persistence gets no such help, so the comparison with it is unfair too.
-- **The slow fit of (3.17)** is what chance gives with our filter, as [the lesson](../barotropic.py) shows. Three inputs fit a quarter of twelve degrees of
-  freedom. The thesis's 38% would be chance too, if its filter left about eight.
-- **Model (3.21)** explains more than in the thesis, because our vorticity persists. Without the band-pass, the
-  other possible reading, it still explains {report.recorded("fit_12")}. And with it, even white noise gives {report.recorded("fit_white")}.
-- **The equation has growing modes.** Over rough relief (1.6) does not conserve energy, as it has no $1/h$ inside
-  its Laplacian. The table gives the growth, and the forecast from a form that does conserve it, which the twin and
-  `eddybook assimilate` use.
-- **The central box** does not give the thesis's large misfit, with either set of errors or either form of the model. A misfit of five
-  times the data's variance needs a forecast much larger than the data. We guess that the thesis's run had a growing mode or an error in
-  its forcing, but we could not make ours do the same.
-- **The gain settles more slowly** than in the thesis. With no drag, and a smooth $Q$, the short waves' errors take
-  many cycles to reach their limit. With the twin's drag it takes {report.recorded("kalman_settle")}. Freezing the gain early does no harm.
-- **The smoother fits the data less well than the filter.** The thesis takes the opposite as given, but nothing guarantees it.
-  The likeliest cause is that the smoother leans on the model twice, forward and backward, and here the model is poor. With the
-  twin's drag the smoother's share less the filter's is {report.recorded("kalman_drag_smoother")}, against {report.recorded("bt.smoother_gain")}.
+Each reading is enough to bring its claim into its band. Neither fit says anything of the ocean. With shuffled forcing the
+slow fit of (3.17) explains {report.recorded("null_3.17_Fourier")} under that reading, which is three inputs in ten degrees of freedom. And
+the band-pass itself makes a series persist: with it, (3.21) explains {report.recorded("fit_white")} of SSH that is white noise.
 """)
 
+# %% [markdown]
+# ### The Kalman filter
+#
+# Equation (4.35) gives the model's error a Gaussian correlation in space, times a $\delta_{ij}$ that its text says is in time. The
+# reading takes that $\delta_{ij}$ in space, so that $Q$ is diagonal. It was the best of about ten that were tried, so its success
+# is weak evidence.
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-report.finding(
-    "kalman_settle",
-    "Cycles to settle, with the twin's drag",
-    filters["cycles_to_settle"]["drag"],
-)
-for name in ("forecast", "persistence"):
-    report.mean_finding(
-        f"kalman_inner_{name}",
-        f"Share explained by the {name}, without the boundary cells",
-        filters["inner_shares"][name],
-    )
+report.readings_table("white_model_error")
+
+# %% [markdown]
+# The next table has the northeast's rivals, and changes one thing at a time. In a *forgetful* twin, the cycles of all but the
+# barotropic part are put in random order, so that its maps have little memory, as the thesis's first two had.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+northeast = shares["northeast"]
 for id, text in (
-    ("steady", "with the gain frozen after five cycles"),
-    ("conserving", "with the energy-conserving model"),
-    ("drag", "with the twin's drag"),
-    ("no_waves", "in a twin without the waves"),
+    ("persistence", "persistence"),
+    ("held", "persistence, given the forecast's boundary cells"),
+    ("laplace", "the boundary data alone, by Laplace's equation"),
 ):
     report.mean_finding(
-        f"kalman_{id}",
-        f"Share explained by the forecast, {text}",
-        shares[id]["forecast"],
+        f"kalman_{id}", f"Share explained by {text}", northeast[id]
     )
-report.mean_finding(
-    "kalman_no_waves_persistence",
-    "Share explained by persistence, in a twin without the waves",
-    shares["no_waves"]["persistence"],
+for id, text in (
+    ("forecast", "the forecast"),
+    ("persistence", "persistence"),
+    ("laplace", "the boundary data alone"),
+):
+    report.mean_finding(
+        f"kalman_inner_{id}",
+        f"Share of the interior cells explained by {text}",
+        filters["inner_shares"][id],
+    )
+report.finding(
+    "kalman_steady",
+    "The forecast's share in one twin, with the gain frozen after five cycles, less that without",
+    filters["shown"]["frozen_forecast"] - northeast["forecast"][0],
 )
-report.mean_finding(
-    "kalman_drag_smoother",
-    "The smoother's share less the filter's, with the twin's drag",
-    shares["drag"]["smoother"] - shares["drag"]["filter"],
+for id, run, text in (
+    ("drag", causes["drag"], "With the twin's drag"),
+    ("conserving", causes["conserving"], "With the energy-conserving model"),
+    ("forgetful", causes["forgetful"], "In a forgetful twin"),
+    ("both", causes["forgetful, white"], "There, with a diagonal Q"),
+):
+    for name, quantity, samples in (
+        ("forecast", "the forecast's share", run["forecast"]),
+        (
+            "lead",
+            "its lead over persistence",
+            run["forecast"] - run["persistence"],
+        ),
+        ("smoother", "the smoother's gain", run["smoother"] - run["filter"]),
+    ):
+        report.mean_finding(
+            f"kalman_{id}_{name}", f"{text}: {quantity}", samples
+        )
+report.finding(
+    "kalman_settle",
+    "With the twin's drag: cycles to settle",
+    causes["drag"]["cycles"][0],
 )
 for id, text in (
     ("usual", "the usual errors"),
@@ -159,7 +150,7 @@ for id, text in (
     report.mean_finding(
         f"kalman_central_{id}",
         f"Misfit in the central box, with {text}",
-        1 - shares[f"central, {id}"]["forecast"],
+        1 - causes[f"central, {id}"]["forecast"],
     )
 for box, growth in filters["growth"].items():
     report.finding(
@@ -169,7 +160,18 @@ for box, growth in filters["growth"].items():
     )
 report.findings_table("kalman")
 
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.say("""
+KALMAN
+""")
+
 # %% [markdown]
+# ## Where we depart from the thesis
+#
+# - **The equation has growing modes.** Over rough relief (1.6) does not conserve energy, as it has no $1/h$ inside its Laplacian. The
+#   table above gives the growth. The twin and `eddybook assimilate` use a form that does conserve it.
+# - **The forecast's share** includes the boundary cells, a quarter of the box, where the forecast *is* the data. The thesis does
+#   not say that it left them out.
 # - **The step** is Crank and Nicolson's. Forward Euler, as printed in (4.24), amplifies every Rossby wave, and
 #   the thesis's runs used leapfrog. We let $f$ and $\beta$ vary with latitude.
 # - **The errors** $Q$, $R$ and $P(0)$ are those in the footers of the thesis's figures, where its text has $Q$ = 2 cm².
@@ -183,8 +185,15 @@ report.findings_table("kalman")
 #
 # ## The twin
 #
-# Four of its amplitudes were tuned to the five `calibration` rows. The outliers are put where the thesis found them, so Figures 4, 6
-# and 7 agree with it by construction.
+# Its amplitudes were fitted to the ten `calibration` rows and to nothing else, and were fixed before any other claim was computed on
+# it. The outliers are put where the thesis found them, so Figures 4, 6 and 7 agree with it by construction.
+#
+# Our first twin was fitted to the temporal variances and the forcing alone. It had the same winds and eddies, and westward waves of
+# about 1000 km in place of the basin-wide anomalies. That left it too much variance across the box, by which every Kalman score is
+# divided. The fit to all ten rows gives the waves no amplitude at all.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+report.readings_table("temporal_variance_twin")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 for stage, text in (
@@ -305,25 +314,43 @@ report.figure(
 # %% [markdown]
 # ## The regressions
 #
-# [The lesson](../barotropic.py) defines the models. The table has three more fits: "3.15-split" takes the curl's two derivatives as
-# separate inputs, "seasons kept" does not remove the seasonal cycle, and "10°" skips the band-pass.
+# [The lesson](../barotropic.py) defines the models. "3.15-split" takes the curl's two derivatives as separate inputs, and the last three
+# fits are the other readings'. Beside each fit is its *null*: what it explains once random Fourier phases have cut the forcing's link to the
+# ocean. A model's inputs from the SSH itself stay as they are, so they count in the null.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-for n, (model, data) in enumerate(regressions.RUNS):
-    report.mean_finding(
-        f"fit_{n}",
-        f"({model}), {data}: mean explained variance",
-        explained[model, data],
-    )
+for model, data in regressions.RUNS:
+    found, null = explained[model, data], fits["null"][model, data]
+    for id, text, samples in (
+        ("explained", "mean explained variance", found),
+        ("null", "the same with shuffled forcing", null),
+        ("gain", "gain from the true forcing", found - null),
+    ):
+        report.mean_finding(
+            f"{id}_{model}_{data}", f"({model}), {data}: {text}", samples
+        )
+table(
+    ["Fit", "Explained", "Null", "Gain"],
+    [
+        [f"({model}), {data}"]
+        + [
+            report[f"{id}_{model}_{data}"]
+            for id in ("explained", "null", "gain")
+        ]
+        for model, data in regressions.RUNS
+    ],
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 for model, errors in fits["final_prediction_error"].items():
     report.mean_finding(
         f"fpe_{model[2:].replace('-', '_')}",
         f"({model}), gridded: final prediction error",
         errors,
     )
-report.finding(
+report.mean_finding(
     "fit_white",
-    "(3.21), band-passed: the same for SSH that is white noise",
+    "(3.21), band-passed: explained variance for SSH that is white noise",
     fits["white_noise"],
 )
 for sign, cells in fits["curl_cells"].items():
@@ -337,7 +364,7 @@ report.findings_table("fit", "fpe", "curl")
 # %% [markdown]
 # ### A flat bottom
 #
-# Figs. 14 to 16, 20 and 23 are in the lesson. In each histogram, the dashed line is the mean.
+# Figs. 14 to 16, 20 and 23 are in the lesson. In each histogram, the dashed line is the mean, and the dotted one its null.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 report.tab("(3.15), slow")
@@ -715,40 +742,26 @@ report.figure(
 # %% [markdown]
 # ## Beyond the thesis
 #
-# ### How much of the fit is chance?
-#
-# The flat-bottom fits again, after the lesson's random Fourier phases have cut the forcing's link to the ocean.
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-for n, (model, data) in enumerate(regressions.FLAT_BOTTOM):
-    report.mean_finding(
-        f"null_{n}",
-        f"({model}), {data}: explained with shuffled forcing",
-        by_chance[model, data],
-    )
-    report.mean_finding(
-        f"null_gain_{n}",
-        f"({model}), {data}: gain from the true forcing",
-        explained[model, data] - by_chance[model, data],
-    )
-report.findings_table("null")
-
-# %% [markdown]
 # ### Could the tests have said yes?
 #
-# What the tests report in the northeast box of the lesson's remixed twins. The forecasts and persistence are scored without the boundary cells.
+# What the tests report in the northeast box of the lesson's remixed twins, when they are wholly barotropic. The forecasts and persistence are scored without the boundary cells.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-for test, text in power.TESTS.items():
+pure = {test: scores[:, -1] for test, scores in sweep["scores"].items()}
+for test, text in power.FITS.items():
+    report.mean_finding(f"pure_{test}", f"{text}: explained", pure[test])
     report.mean_finding(
-        f"pure_{test}",
-        f"A wholly barotropic ocean. {text}",
-        sweep["scores"][test][:, -1],
+        f"pure_{test}_null", f"{text}: its null", pure[test, "null"]
     )
+report.mean_finding(
+    "pure_significant", "(3.20): cells with p < 0.05", pure["significant"]
+)
+for test, text in power.FORECASTS.items():
+    report.mean_finding(f"pure_{test}", f"{text}: explained", pure[test])
 for test, crossing in sweep["beats_persistence_above"].items():
     report.mean_finding(
         f"pure_crossing_{test}",
-        f"{power.TESTS[test]} beats persistence above a barotropic share of",
+        f"{power.FORECASTS[test]} beats persistence above a barotropic share of",
         crossing,
     )
 report.findings_table("pure")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse.linalg import splu
 
 from eddybook.estimation.barotropic.assimilation import (
     CYCLE,
@@ -11,9 +12,10 @@ from eddybook.estimation.barotropic.assimilation import (
     Errors,
     Problem,
     explained_variances,
+    spatial_variance,
 )
 from eddybook.estimation.barotropic.terms import Fields
-from eddybook.experiment import Result, Workers, stack
+from eddybook.experiment import Result, Workers, stack, stream
 from eddybook.models.barotropic import Barotropic
 from eddybook.models.mesh import Mesh
 from eddybook.studies.barotropic.error_budget import error_products
@@ -24,6 +26,7 @@ from eddybook.studies.barotropic.twins import Settings, make_twins
 
 USUAL = Errors()
 LARGE = Errors(model=3e-4, data=4e-4, initial=36e-4)  # the thesis's, for its Figs. 53 and 60
+WHITE: dict[str, Any] = {"model_scales": (1.0, 1.0)}  # m: so short that Q is diagonal
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,21 @@ class Run:
 
     def shares(self, cells: np.ndarray | slice = slice(None)) -> dict[str, float]:
         """The share of the data's variance that each estimate explains."""
-        series = explained_variances(self.case.observed, self.found, cells)
+        series = self.explained(cells)
         return {name: values.mean() / series["data"].mean() for name, values in series.items()}
+
+    def explained(self, cells: np.ndarray | slice = slice(None)) -> dict[str, np.ndarray]:
+        """The series of Eq. 4.41, and those of two rivals that get the forecast's boundary data."""
+        model, data = self.case.model, self.case.observed[1:]
+        rivals = {
+            "held": np.where(model.free, self.found.filtered[:-1], data),
+            "laplace": laplace_fill(model, data),
+        }
+        series = explained_variances(self.case.observed, self.found, cells)
+        return series | {
+            name: series["data"] - spatial_variance((data - estimate)[:, cells])
+            for name, estimate in rivals.items()
+        }
 
     def as_maps(self, states: np.ndarray) -> np.ndarray:
         """States [..., cell] as maps [..., y, x]."""
@@ -56,23 +72,51 @@ class Run:
 
 
 def run_filters(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
-    """Each twin's shares of variance in every run, and under "shown" the first's series."""
-    cases = [(twin,) for twin in make_twins(settings.twins, rng, workers)]
-    runs = workers.map(_all_runs, cases, "filters")
-    first, example = runs[0], runs[0]["northeast"].case
-    return stack([_scores(one) for one in runs]) | {
-        # The data affect neither of these, so one twin is enough.
-        "cycles_to_settle": {
-            name: cycles_to_settle(first[name].found.variances[0].mean(axis=1))
-            for name in ("northeast", "drag")
+    """Each twin's `scores` in the thesis's runs, and under "shown" one twin's series."""
+    twins = make_twins(settings.twins, rng, workers)
+    runs = workers.map(three_boxes, [(twin.fields,) for twin in twins], "filters")
+    example = runs[0]["northeast"].case
+    return stack([scores(one) for one in runs]) | {
+        "growth": {  # which the data do not affect
+            box: np.abs(np.linalg.eigvals(run.case.model.transition(CYCLE))).max()
+            for box, run in runs[0].items()
         },
-        "growth": {
-            box: np.abs(np.linalg.eigvals(first[box].case.model.transition(CYCLE))).max()
-            for box in BOXES
-        },
-        "shown": _series_and_maps(first),
+        "shown": _series_and_maps(runs[0], twins[0].fields),
         "example": {"depth": example.model.depth, "ssh": example.observed, "wind": example.wind},
     }
+
+
+def seek_causes(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
+    """Each twin's shares of variance, with one thing changed at a time."""
+    twins = make_twins(settings.twins, rng, workers)
+    cases = [(twin, stream(rng, "order", n)) for n, twin in enumerate(twins)]
+    return stack(workers.map(_changed_runs, cases, "causes"))
+
+
+def three_boxes(fields: Fields, **changed: Any) -> dict[str, Run]:
+    """The thesis's run in each box, with any `changed` parts of its errors."""
+    errors = {"northeast": USUAL, "southeast": USUAL, "central": LARGE}
+    return {box: assimilate_box(fields, box, replace(errors[box], **changed)) for box in BOXES}
+
+
+def scores(runs: dict[str, Run]) -> Result:
+    """The shares of variance in `three_boxes`, and the other figures of the northeast."""
+    northeast = runs["northeast"]
+    case = northeast.case
+    data_error, _ = error_products(case.observed[1:], case.simulate())
+    return {
+        "shares": {name: run.shares() for name, run in runs.items()},
+        "inner_shares": northeast.shares(case.model.free),
+        "data_error_share": data_error.mean() / case.observed[1:].var(axis=1).mean(),
+        "cycles_to_settle": _settling(northeast),
+    }
+
+
+def laplace_fill(model: Barotropic, states: np.ndarray) -> np.ndarray:
+    """States [time, cell] that keep their boundary values, and have ∇²η = 0 inside."""
+    filled, laplacian = np.where(model.free, 0, states), model.vorticity
+    filled[:, model.free] = splu(laplacian[:, model.free].tocsc()).solve(-laplacian @ filled.T).T
+    return filled
 
 
 def assimilate_box(fields: Fields, box: str, errors: Errors = USUAL, **physics: Any) -> Run:
@@ -101,36 +145,34 @@ def _box_model(box: str, depth: np.ndarray, **physics: Any) -> Barotropic:
     return Barotropic(Mesh.sphere(box_axes(BOXES[box])[0], 2.0, periodic=False), depth, **physics)
 
 
-def _all_runs(twin: Twin) -> dict[str, Run]:
-    fields = twin.fields
-    no_waves = replace(fields, height=fields.height - twin.parts["basin"])
+def _settling(run: Run) -> int:
+    return cycles_to_settle(run.found.variances[0].mean(axis=1))
+
+
+def _changed_runs(twin: Twin, rng: np.random.Generator) -> Result:
+    """In a "forgetful" twin, the cycles of all but the barotropic part are in random order."""
+    fields, wanted = twin.fields, twin.parts["barotropic"]
+    rest = fields.height - wanted - twin.parts["steric"]
+    forgetful = replace(fields, height=wanted + rng.permutation(rest))
     runs = {
-        "northeast": assimilate_box(fields, "northeast"),
-        "southeast": assimilate_box(fields, "southeast"),
-        "central": assimilate_box(fields, "central", LARGE),
-        "northeast, large": assimilate_box(fields, "northeast", LARGE),
-        "central, usual": assimilate_box(fields, "central"),
         "conserving": assimilate_box(fields, "northeast", conserving=True),
         "drag": assimilate_box(fields, "northeast", drag=DRAG),
-        "no_waves": assimilate_box(no_waves, "northeast"),
+        "forgetful": assimilate_box(forgetful, "northeast"),
+        "forgetful, white": assimilate_box(forgetful, "northeast", replace(USUAL, **WHITE)),
+        "central, usual": assimilate_box(fields, "central"),
         "central, conserving": assimilate_box(fields, "central", LARGE, conserving=True),
     }
-    case = runs["northeast"].case
-    return runs | {"steady": Run(case, case.assimilate(steady_after=6))}  # the first is the prior
+    return {name: run.shares() | {"cycles": _settling(run)} for name, run in runs.items()}
 
 
-def _scores(runs: dict[str, Run]) -> Result:
-    case = runs["northeast"].case
-    data_error, _ = error_products(case.observed[1:], case.simulate())
-    return {
-        "shares": {name: run.shares() for name, run in runs.items()},
-        "inner_shares": runs["northeast"].shares(case.model.free),
-        "data_error_share": data_error.mean() / case.observed[1:].var(axis=1).mean(),
-    }
-
-
-def _series_and_maps(runs: dict[str, Run]) -> Result:
+def _series_and_maps(boxes: dict[str, Run], fields: Fields) -> Result:
     """What Figs. 49 to 60 draw, in SI units."""
+    case = boxes["northeast"].case
+    runs = boxes | {
+        "northeast, large": assimilate_box(fields, "northeast", LARGE),
+        "central, usual": assimilate_box(fields, "central"),
+        "steady": Run(case, case.assimilate(steady_after=6)),  # the first is the prior
+    }
     northeast, model = runs["northeast"].estimates(), runs["northeast"].case.model
     row = list(box_axes(NORTHEAST)[0]).index(POINT[1])
     large = runs["northeast, large"].estimates()
@@ -144,9 +186,8 @@ def _series_and_maps(runs: dict[str, Run]) -> Result:
         "first_maps": northeast["data"][:2],
         "potential_vorticity": model.mesh.coriolis[:, None] / model.depth,
         "cycle_25": {name: maps[CYCLES == 25][0] for name, maps in large.items()},
-        "explained": {
-            box: explained_variances(runs[box].case.observed, runs[box].found) for box in BOXES
-        },
+        "explained": {box: run.explained() for box, run in boxes.items()},
+        "frozen_forecast": runs["steady"].shares()["forecast"],
         "stated_errors": {
             name: runs[name].found.variances.mean(axis=2) for name in ("northeast", "steady")
         },

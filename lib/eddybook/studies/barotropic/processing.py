@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from eddybook.earth import DAY
+from eddybook.earth import DAY, YEAR
 from eddybook.estimation.barotropic.assimilation import CYCLE
 from eddybook.estimation.barotropic.terms import Fields
 from eddybook.models.mesh import Mesh
-from eddybook.numerics.harmonics import anomalies, band_pass
+from eddybook.numerics.harmonics import anomalies, band_pass, in_band, shuffle_phases
 from eddybook.numerics.regrid import box_average
 from eddybook.studies.barotropic.ocean import AXES, SECONDS
 from eddybook.studies.barotropic.regions import FIVE, NORTHEAST, Axes, window
@@ -36,6 +36,25 @@ def passed(fields: Fields, shortest: float, longest: float = np.inf) -> Fields:
 def low_passed(fields: Fields) -> Fields:
     """Only the periods over 100 days."""
     return passed(fields, 100)
+
+
+def fourier_low_passed(fields: Fields) -> Fields:
+    """The same from the Fourier transform of two years alone, less the seasons' harmonics."""
+    count = round(2 * YEAR / CYCLE)
+    kept = in_band(count, CYCLE / DAY, 100, np.inf)
+    kept[[0, 2, 4]] = False
+
+    def change(series: np.ndarray) -> np.ndarray:
+        return np.fft.irfft(np.fft.rfft(series[:count], axis=0) * kept[:, None, None], count, 0)
+
+    return replace(fields.changed(change), seconds=SECONDS[:count])
+
+
+def shuffled_forcing(fields: Fields, rng: np.random.Generator) -> Fields:
+    """With random Fourier phases, which keep the forcing's spectra and cut its link to the SSH."""
+    names = "stress_x", "stress_y", "pressure"
+    forcing = shuffle_phases(np.stack([getattr(fields, name) for name in names], axis=1), rng)
+    return replace(fields, stress_x=forcing[:, 0], stress_y=forcing[:, 1], pressure=forcing[:, 2])
 
 
 def band_passed(fields: Fields) -> Fields:

@@ -8,55 +8,41 @@ from eddybook.estimation.arx import Fit
 from eddybook.estimation.barotropic.regression import regression
 from eddybook.estimation.barotropic.terms import Fields
 from eddybook.experiment import Result, Workers, stack, stream
-from eddybook.numerics.harmonics import shuffle_phases
 from eddybook.studies.barotropic.coefficients import average_parameters, signs
 from eddybook.studies.barotropic.ocean import AXES, LATITUDE, Twin
 from eddybook.studies.barotropic.processing import (
     averaged,
     band_passed,
     deseasoned,
+    fourier_low_passed,
     low_passed,
     off_equator,
+    shuffled_forcing,
 )
 from eddybook.studies.barotropic.regions import FIVE, POINT, SIX, at, window
 from eddybook.studies.barotropic.twins import Settings, make_twins
 
 Run = tuple[str, str]  # a model, and a version of the data
 
-FORCING = ("stress_x", "stress_y", "pressure")
-GRIDS = {
-    "gridded": AXES,
-    "low-passed": AXES,
-    "6°": SIX,
-    "10°": FIVE,
-    "band-passed": FIVE,
-    "seasons kept": AXES,
-}
+GRIDS = {"gridded": AXES, "low-passed": AXES, "6°": SIX, "band-passed": FIVE, "Fourier": AXES}
 FLAT_BOTTOM = [(model, data) for model in ("3.15", "3.17") for data in ("gridded", "low-passed")]
 WITH_RELIEF = [(model, "band-passed") for model in ("3.18", "3.19", "3.20-curl", "3.20", "3.21")]
-OTHER_READINGS = [("3.15", "seasons kept"), ("3.21", "10°")]
-RUNS = [*FLAT_BOTTOM, ("3.15-split", "gridded"), ("3.15", "6°"), *WITH_RELIEF, *OTHER_READINGS]
 DRAWN = [*FLAT_BOTTOM, ("3.15", "6°"), *WITH_RELIEF]
+FOR_READINGS = [("3.15", "Fourier"), ("3.17", "Fourier"), ("3.21", "gridded")]
+RUNS = [*FLAT_BOTTOM, ("3.15-split", "gridded"), ("3.15", "6°"), *WITH_RELIEF, *FOR_READINGS]
 
 
 def fit_models(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
-    """Each twin's mean scores for all RUNS, and under "shown" the first's maps."""
+    """Each twin's mean scores for all RUNS, and under "shown" one twin's maps.
+
+    `null` is what a run explains with shuffled forcing.
+    """
     twins = make_twins(settings.twins, rng, workers)
-    fits = workers.map(_fit_all, [(twin,) for twin in twins], "regressions")
-    return stack([_scores(one) for one in fits]) | {
-        "white_noise": _white_noise_fit(twins[0].fields, stream(rng, "white")),
-        "shown": _maps(fits[0], prepare(twins[0].fields)),
-        "example": _one_point(fits[0], deseasoned(twins[0].fields)),
-    }
-
-
-def fit_by_chance(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
-    """Each twin's mean explained variance in the flat-bottom runs, with shuffled forcing."""
     cases = [
-        (twin, stream(rng, "phases", n), settings.shuffles)
-        for n, twin in enumerate(make_twins(settings.twins, rng, workers))
+        (twin, stream(rng, "phases", n), settings.shuffles, n == 0) for n, twin in enumerate(twins)
     ]
-    return stack(workers.map(_shuffled_fits, cases, "null"))
+    each = workers.map(_fit_twin, cases, "regressions")
+    return stack([one["scores"] for one in each]) | each[0]["kept"]
 
 
 def prepare(fields: Fields) -> dict[str, Fields]:
@@ -66,20 +52,35 @@ def prepare(fields: Fields) -> dict[str, Fields]:
         "gridded": plain,
         "low-passed": low_passed(plain),
         "6°": averaged(plain, 6, SIX),
-        "10°": averaged(plain, 10, FIVE),
         "band-passed": band_passed(plain),
-        "seasons kept": fields,
+        "Fourier": fourier_low_passed(fields),
     }
     return {name: off_equator(data, GRIDS[name]) for name, data in versions.items()}
 
 
-def _fit_all(twin: Twin) -> dict[Run, Fit]:
-    versions = prepare(twin.fields)
-    return {(model, data): regression(model, versions[data]).fit() for model, data in RUNS}
+def fit_runs(fields: Fields, runs: list[Run]) -> dict[Run, Fit]:
+    """The fits of these runs to one twin's data."""
+    versions = prepare(fields)
+    return {(model, data): regression(model, versions[data]).fit() for model, data in runs}
 
 
-def _mean_explained(model: str, fields: Fields) -> float:
-    return float(np.nanmean(regression(model, fields).fit().explained))
+def _fit_twin(twin: Twin, rng: np.random.Generator, shuffles: int, shown: bool) -> Result:
+    fits, plain = fit_runs(twin.fields, RUNS), deseasoned(twin.fields)
+    null: Result = dict.fromkeys(RUNS, 0)
+    for _ in range(shuffles):
+        shuffled = replace(shuffled_forcing(plain, rng), height=twin.fields.height)
+        for run, fit in fit_runs(shuffled, RUNS).items():
+            null[run] += fit.explained / shuffles
+    white = replace(plain, height=rng.standard_normal(plain.height.shape) + 0 * plain.height)
+    (noise_fit,) = fit_runs(white, [("3.21", "band-passed")]).values()
+    scores = _scores(fits) | {
+        "null": {run: np.nanmean(explained) for run, explained in null.items()},
+        "white_noise": np.nanmean(noise_fit.explained),
+    }
+    if not shown:
+        return {"scores": scores}
+    kept = {"shown": _maps(fits, null, prepare(twin.fields)), "example": _one_point(fits, plain)}
+    return {"scores": scores, "kept": kept}
 
 
 def _averaged_coefficients(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
@@ -101,27 +102,7 @@ def _scores(fits: dict[Run, Fit]) -> Result:
     }
 
 
-def _white_noise_fit(fields: Fields, rng: np.random.Generator) -> float:
-    """What the band-pass alone lets model 3.21 explain."""
-    plain = deseasoned(fields)
-    white = replace(plain, height=rng.standard_normal(plain.height.shape) + 0 * plain.height)
-    return _mean_explained("3.21", prepare(white)["band-passed"])
-
-
-def _shuffled_fits(twin: Twin, rng: np.random.Generator, repeats: int) -> Result:
-    plain, found = off_equator(deseasoned(twin.fields), AXES), []
-    true = np.stack([getattr(plain, name) for name in FORCING], axis=1)
-    for _ in range(repeats):
-        forcing = shuffle_phases(true, rng)
-        shuffled = replace(
-            plain, stress_x=forcing[:, 0], stress_y=forcing[:, 1], pressure=forcing[:, 2]
-        )
-        versions = {"gridded": shuffled, "low-passed": low_passed(deseasoned(shuffled))}
-        found.append([_mean_explained(model, versions[data]) for model, data in FLAT_BOTTOM])
-    return dict(zip(FLAT_BOTTOM, np.mean(found, axis=0), strict=True))
-
-
-def _maps(fits: dict[Run, Fit], versions: dict[str, Fields]) -> Result:
+def _maps(fits: dict[Run, Fit], null: Result, versions: dict[str, Fields]) -> Result:
     """What Figs. 14 to 48 draw, for each run."""
     maps: Result = {}
     for run in DRAWN:
@@ -129,7 +110,7 @@ def _maps(fits: dict[Run, Fit], versions: dict[str, Fields]) -> Result:
         estimates = {"signs": (fit.coefficient, fit.standard_error)}
         if run in FLAT_BOTTOM:
             estimates["averaged_signs"] = _averaged_coefficients(fit)
-        maps[run] = {"explained": fit.explained}
+        maps[run] = {"explained": fit.explained, "null": null[run].astype(np.float32)}
         for name, estimate in estimates.items():
             by_term = np.moveaxis(signs(*estimate), -1, 0).astype(np.float32)
             maps[run][name] = dict(zip(problem.terms, by_term, strict=True))
@@ -146,7 +127,8 @@ def _one_point(fits: dict[Run, Fit], plain: Fields) -> Result:
     """The data [cycle, 3, 3] around one point, and the flat-bottom models' coefficients there."""
     east, north = POINT
     around = window((east - 2, east + 2, north - 2, north + 2))
-    return {name: getattr(plain, name)[around] for name in ("height", *FORCING)} | {
+    names = "height", "stress_x", "stress_y", "pressure"
+    return {name: getattr(plain, name)[around] for name in names} | {
         "depth": at(plain.depth, *POINT),
         "coefficients": {
             model: at(np.moveaxis(fits[model, "gridded"].coefficient, -1, 0), *POINT)

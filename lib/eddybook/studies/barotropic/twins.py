@@ -27,7 +27,7 @@ class Settings:
     @property
     def shuffles(self) -> int:
         """How many times each twin's forcing is given random phases."""
-        return 10 if self.profile == "paper" else 5
+        return 6 if self.profile == "paper" else 3
 
     @property
     def remixed_twins(self) -> int:

@@ -66,10 +66,10 @@ def one_cycle(result: Result) -> Figure:
 
 def explained(result: Result, box: str) -> Figure:
     """Figs. 54, 59 and 60: the variance that each estimate explains."""
-    curves = {
-        "All the data's" if name == "data" else name.capitalize(): CM2 * series
-        for name, series in result["shown"]["explained"][box].items()
-    }
+    series = result["shown"]["explained"][box]
+    labels = {name: name.capitalize() for name in ("forecast", "filter", "smoother", "persistence")}
+    labels = {"data": "All the data's"} | labels | {"laplace": "Boundary alone"}
+    curves = {label: CM2 * series[name] for name, label in labels.items()}
     return series_figure(curves, "Explained variance (cm²)", CYCLES[1:])
 
 

@@ -33,7 +33,10 @@ def explained(result: Result, model: str, data: str = BAND, box: Box = PACIFIC) 
     inside = share[window(box, axes)]
     counts, edges = np.histogram(inside, 2000 // top, (0, 100))
     right.stairs(100 * counts / counts.sum(), edges, fill=True, color=style.SKY)
-    right.axvline(np.nanmean(inside), color="k", ls="--", lw=1)
+    null = 100 * result["shown"][model, data]["null"][window(box, axes)]
+    right.axvline(np.nanmean(inside), color="k", ls="--", lw=1, label="Mean")
+    right.axvline(np.nanmean(null), color=style.RED, ls=":", label="With shuffled forcing")
+    right.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
     right.set(title="(b)", xlabel=label, ylabel="Cells (%)", xlim=(0, top))
     return fig
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from eddybook import style
 from eddybook.experiment import Result
-from eddybook.studies.barotropic.power import TESTS
+from eddybook.studies.barotropic.power import FITS, FORECASTS
 
 
 def system() -> Figure:
@@ -27,15 +27,18 @@ def system() -> Figure:
 
 def power_of_tests(result: Result) -> Figure:
     """What each test reports against the true barotropic share, from `vary_share`."""
-    fig, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 4.0))
-    looks = list(zip((style.RED, style.BLUE, style.BLACK), "os^", strict=True))
-    for n, (test, text) in enumerate(TESTS.items()):
-        mean, (colour, marker) = result["scores"][test].mean(axis=0), looks[n % 3]
-        axes[n // 3].plot(result["shares"], mean, color=colour, marker=marker, ms=4, label=text)
-    labels = {"(a) Regression": "Share", "(b) Kalman filter": "Share of the variance explained"}
-    for ax, (title, label) in zip(axes, labels.items(), strict=True):
+    fig, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 4.3))
+    means = {test: scores.mean(axis=0) for test, scores in result["scores"].items()}
+    looks = list(zip((style.RED, style.BLUE, style.GREEN, style.BLACK), "os^D", strict=True))
+    for ax, tests in zip(axes, (FITS, FORECASTS), strict=True):
+        for (test, text), (colour, marker) in zip(tests.items(), looks, strict=False):
+            ax.plot(result["shares"], means[test], color=colour, marker=marker, ms=4, label=text)
+            if test in FITS:
+                ax.plot(result["shares"], means[test, "null"], color=colour, ls=":", lw=1.2)
+    axes[0].plot([], "k:", lw=1.2, label="With shuffled forcing")
+    for ax, title in zip(axes, ("(a) Regression", "(b) Kalman filter"), strict=True):
         ax.axhline(0, color="k", lw=0.4)
-        ax.set(title=title, xlabel="True barotropic share", ylabel=label)
+        ax.set(title=title, xlabel="True barotropic share", ylabel="Share of variance explained")
         ax.set_ylim(None, 1.05)
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
     return fig

@@ -17,6 +17,7 @@ from eddybook.studies.barotropic.regions import PACIFIC, Axes, Box, box_axes, wi
 CYCLE_LABEL = "Cycle (9.9 days)"
 CYCLE_LIMITS = CYCLES[0], CYCLES[-1]
 LOOKS = [("k", "-"), (style.RED, "--"), (style.BLUE, "-"), (style.PURPLE, "-."), (style.GREY, ":")]
+LOOKS += [(style.GREEN, "-")]
 
 
 @functools.cache

@@ -70,7 +70,9 @@ from eddybook.studies.dynamic_interpolation import (
     ocean,
     real_maps,
 )
+from eddybook.studies.dynamic_interpolation.claims import resolved_km
 from eddybook.studies.dynamic_interpolation.gaps import mid_gap_gain
+from eddybook.studies.dynamic_interpolation.settings import Settings
 
 lesson = Page("dynamic_interpolation", profile, seed)
 
@@ -140,24 +142,25 @@ lesson.agrees(
 # ## A simulated ocean
 #
 # The paper's truth is a primitive-equation channel on a 2 km grid, which we do not have. Our
-# stand-in is a three-layer [quasigeostrophic ocean](../docs/qg-model.md), 1000 km by 2000 km on a
-# 5 km grid, whose eddies feed on an eastward current that is strongest at the surface. It has a
-# barotropic mode, a second baroclinic mode, β and bottom drag. The interpolator knows none of these.
+# stand-in is a five-layer [quasigeostrophic ocean](../docs/qg-model.md), 1000 km by 2000 km on a
+# 3 km grid, which we map at 5 km. Its eddies feed on an eastward current that is strongest at the surface, and its thin top
+# layers make fronts. It has a barotropic mode, higher baroclinic modes, β and bottom drag. The interpolator knows none of these.
 
 # %%
-settings = experiments.Settings(profile, rossby_radius, oi_time_scale)
+settings = Settings(profile, rossby_radius, oi_time_scale)
+shown = lesson.run(experiments.show_ocean, settings)
 result = lesson.run(experiments.fill_gaps, settings)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.say(f"""
 We start from a spun-up state, shifted and disturbed according to the seed, and save the SSH every
 12 hours. The first {settings.training_days} days are set aside for fitting; the next
-{settings.scored_days} are scored. The current's own SSH slope is part of each map, as it would be
+{settings.scored_days} are scored. At paper scale there are four such records. The current's own SSH slope is part of each map, as it would be
 in a map of absolute dynamic topography.
 """)
 lesson.figure(
     "fig01",
-    figures.ocean(result),
+    figures.ocean(shown),
     alt="Maps of simulated sea surface height and vorticity, full of eddies and filaments.",
     caption="""
     **Figure 1.** The simulated truth on the first scored day. SSH shows the large eddies on a slope
@@ -167,8 +170,7 @@ lesson.figure(
     turbulent=True,
 )
 lesson.say(f"""
-The flow is statistically steady: the surface eddy energy of the spin-up's last eight months
-differs by {ocean.energy_drift():.1%} from that of the eight before.
+The flow is nearly steady. When the spin-up ends, its surface eddy energy is growing by {ocean.energy_drift():.0%} in 100 days.
 """)
 
 # %% [markdown]
@@ -179,7 +181,7 @@ differs by {ocean.energy_drift():.1%} from that of the eight before.
 # the withheld truth leaks in.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-example = result["example"]
+example = shown["example"]
 journey = np.hypot(*(example["path_km"][-1] - example["path_km"][0]))
 linear, dynamic = (
     100 * rms(example[name] - example["truth"][1])
@@ -204,11 +206,12 @@ lesson.figure(
 #
 # Cut the scored record into gaps that do not overlap, fill each one, and take the error variance
 # over the whole domain, as the paper does. The *gain* is the share of the linear error variance
-# that dynamic interpolation removes at mid-gap. Its ± is the standard error over the gaps.
+# that dynamic interpolation removes at mid-gap. Its ± is the standard error over the records,
+# or over their gaps if that is larger.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 gaps = result["gaps"]
-counts = [len(run["linear"]) for run in gaps.values()]
+counts = [run["linear"][..., 0].size for run in gaps.values()]
 lesson.figure(
     "fig03",
     figures.error_through_gaps(gaps),
@@ -232,15 +235,14 @@ lesson.figure(
 # $$ C = \frac{|C_s(\eta_\text{true}, \eta_\text{est})|^2}{S(\eta_\text{true})\,S(\eta_\text{est})}. $$
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-resolved = {name: 1e-3 / k for name, k in result["half_coherent"].items()}
 lesson.figure(
     "fig04",
     figures.coherence(result),
     alt="Coherence against wavenumber; the dynamic curve stays high to shorter wavelengths.",
     caption=f"""
     **Figure 4.** Coherence with the simulated truth in the middle of 10-day gaps. It falls to one half
-    at a wavelength of {number(resolved["linear"])} km for linear interpolation, and
-    {number(resolved["dynamic"])} km for dynamic interpolation.
+    at a wavelength of {number(*resolved_km(result, "linear"))} km for linear interpolation, and
+    {number(*resolved_km(result, "dynamic"))} km for dynamic interpolation.
     """,
     turbulent=True,
 )
@@ -271,8 +273,8 @@ lesson.figure(
     caption=f"""
     **Three refinements, on the simulated ocean.** (a) Weighting by time removes the error at the ends
     of the gap, and is by far the largest gain. (b) The fit, whose dashed line is at
-    {refined["radius"] / 1e3:.0f} km. That is below the first mode's radius, as expected if the second
-    mode holds part of the surface flow.
+    {refined["radius"] / 1e3:.0f} km. That is below the first mode's radius, as expected if the higher
+    modes hold part of the surface flow.
     """,
     turbulent=True,
 )
@@ -305,12 +307,10 @@ lesson.figure(
 )
 lesson.say(f"""
 The gain has become a loss, most of all for short gaps. A Rossby radius of 5 km brings the 6-day ratio to
-{lesson.recorded("real_small")}, but only by bringing the estimate nearer to the straight line. The likely cause is that DUACS
-maps are not snapshots: each is itself an optimal interpolation of
-several weeks of tracks, so the fast, small eddies are already smoothed away, and what remains
-fades in and out more than it moves. A straight line fits that well. These maps are therefore a
-poor test of the paper's idea, and poor candidates for it. We have shown a gain only on noise-free
-simulated snapshots.
+{lesson.recorded("real_small")}, but only by bringing the estimate nearer to the straight line. DUACS maps are not snapshots: each is itself an optimal
+interpolation of several weeks of tracks, which smooths away the fast, small eddies. We have not shown that this is the cause of
+the loss. But it makes these maps a poor test of the paper's idea, since the withheld map shares its data with the two that are kept. We
+have shown a gain only on noise-free simulated snapshots.
 """)
 
 # %% [markdown]

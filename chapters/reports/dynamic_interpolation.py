@@ -23,71 +23,59 @@ rossby_radius = 25e3  # m, the interpolator's
 oi_time_scale = 10  # days
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+from dataclasses import replace
+
 import numpy as np
 from eddybook.book.report import Report
-from eddybook.diagnostics.skill import ratio_of_means
-from eddybook.studies.dynamic_interpolation import experiments, real_maps
-from eddybook.studies.dynamic_interpolation.gaps import (
-    gain,
-    mid_gap,
-    mid_gap_gain,
+from eddybook.studies.dynamic_interpolation import (
+    claims,
+    experiments,
+    real_maps,
 )
+from eddybook.studies.dynamic_interpolation.gaps import gain, mid_gap_gain
+from eddybook.studies.dynamic_interpolation.settings import Settings
 
 report = Report("dynamic_interpolation", profile, seed)
-settings = experiments.Settings(profile, rossby_radius, oi_time_scale)
-measured = report.run(experiments.measure_ocean, settings)
+settings = Settings(profile, rossby_radius, oi_time_scale)
 result = report.run(experiments.fill_gaps, settings)
-controls = report.run(experiments.run_controls, settings)
 refined = report.run(experiments.refine, settings)
 real = report.run(real_maps.fill_real_gaps, settings)
 
 # %% [markdown]
 # ## The claims
 #
-# These are *twin* claims: they test the method on our stand-in, not on the paper's own ocean.
+# These are *twin* claims: they test the method on our stand-in, not on the paper's own ocean. At paper scale each is a mean over four
+# records, and its standard error is from their scatter, or from the gaps within them if that gives more. The records start from one
+# spun-up state, each shifted and disturbed. So the errors cover what a new seed changes, but not what another spin-up would.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-report.claim("di.rossby_radius", measured["rossby_radius"] / 1e3)
-for name in ("top_speed", "ssh_drop", "ssh_slope"):
-    report.claim(f"di.{name}", measured[name])
-
-gaps = result["gaps"]
-gains = {days: mid_gap_gain(run) for days, run in gaps.items()}
-report.claim("di.gain_6d", *gains[6])
-report.claim("di.gain_20d", *gains[20])
-report.claim(
-    "di.gain_declines",
-    gains[6][0] - gains[20][0],
-    np.hypot(gains[6][1], gains[20][1]),
-)
-one_way = (mid_gap(gaps[10][way]) for way in ("forward", "backward"))
-report.claim(
-    "di.two_way_better",
-    *ratio_of_means(mid_gap(gaps[10]["dynamic"]), min(one_way, key=np.mean)),
-)
-for name, wavenumber in result["half_coherent"].items():
-    report.claim(f"di.coherence_{name}", 1e-3 / wavenumber)
-
-four_days = controls["four_days"]
-report.claim(
-    "di.oi_like_linear",
-    *ratio_of_means(four_days["optimal"], four_days["linear"]),
-)
-report.claim("di.gain_6d_no_slope", *mid_gap_gain(controls["no_slope"]))
+report.claims(report.run(claims.all_values, settings))
+if profile == "paper":
+    first_twin = replace(settings, twin="steep")
+    report.reading(
+        "steep_spectrum_twin", report.run(claims.all_values, first_twin)
+    )
 report.claims_table()
-
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say(f"""
-At paper scale, the linear estimate's coherence falls to one half at {report.recorded("di.coherence_linear")} km. That is
-at the edge of its band, so another seed may change its verdict.
-""")
 
 # %% [markdown]
 # ## The calibration
 #
-# The stand-in was tuned to three figures of the paper, and to nothing else: its Rossby radius, its
-# top speed, and the fall in SSH across the eddy field, which the imposed current sets.
+# The twin was tuned to the five `calibration` rows and to nothing else, and was fixed before any other claim was computed on it.
+# Its stratification sets the Rossby radius, and its mean current the fall in SSH. The shear under its 40 m top layer makes fronts,
+# which break into eddies of 15 to 30 km. Those give it the paper's spectrum and Rossby number. They are only just resolved, and a
+# $\nabla^8$ damping stops them at about 12 km.
 #
+# Our first twin had three layers on a 5 km grid, and was tuned to the first three rows alone. It has no fronts.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+report.readings_table("steep_spectrum_twin")
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+report.say("""
+TWINS
+""")
+
+# %% [markdown]
 # ## Controls
 #
 # The paper treats a straight line as a fair stand-in for optimal
@@ -105,47 +93,37 @@ gain is {report["di.gain_6d_no_slope"]}: the propagator no longer knows of the m
 # %% [markdown]
 # ## Where we depart from the paper
 
-# %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say(rf"""
-- **The truth is quasigeostrophic.** It has no surface fronts: its rms Rossby number, vorticity over $f$, is
-  {measured["rossby_number"]:.2f} against the paper's 0.6, and its SSH spectrum has a slope of
-  {report["di.ssh_slope"]} against −11/3. It also shares the interpolator's geostrophic
-  approximation, which favours the method.
-- **The 20-day gain is too good.** At paper scale it is {report.recorded("di.gain_20d")}, against the paper's 0.4. The
-  likeliest cause is that smooth truth: large, slow eddies hold its variance, and they stay predictable for longer.
-- **The edges** do not explain it. The paper's eddies stay clear of its walls. Ours cross the northern and southern
-  edges, where the estimate can be no better than linear, so away from them the gain is higher still. Treating the
-  eastern and western edges in the same way lowers it to {report.recorded("open_20")}, but the paper's channel has no such edges.
-- **Numerics.** We step $\eta$ itself, on one grid where the paper staggers its own. We use third-order upwind advection of vorticity, and invert
-  (2) by Chebyshev iteration where the paper uses conjugate gradients. Upwinding damps the
-  grid scale in both directions of time.
-- **The coherence.** The paper prints the numerator as $C_s$, which would not be dimensionless.
-""")
-
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-for days, run in gaps.items():
+for days, run in result["gaps"].items():
     text = f"Gain at {days} days"
-    report.finding(f"whole_{days}", f"{text}, whole domain", *gains[days])
     report.finding(
-        f"inner_{days}",
-        f"{text}, 100 km or more from the edges",
-        *gain(run["inner"][:, 1], run["inner"][:, 0]),
+        f"edges_whole_{days}", f"{text}, whole domain", *mid_gap_gain(run)
     )
-report.finding(
-    "open_20",
-    "Gain at 20 days, with edges in the east and west too",
-    *mid_gap_gain(controls["open"]) if "open" in controls else [np.nan],
-)
-report.findings_table("whole", "inner", "open")
+    report.finding(
+        f"edges_inner_{days}",
+        f"{text}, 100 km or more from the edges",
+        *gain(run["inner"][..., 1], run["inner"][..., 0]),
+    )
+report.findings_table("edges")
+
+# %% [markdown]
+# - **The edges.** The paper's eddies stay clear of its walls. Ours cross the northern and southern edges, where the estimate can be no
+#   better than linear. So away from them the gain is higher, as the table shows.
+# - **The truth is quasigeostrophic.** It shares the interpolator's geostrophic approximation, which favours the method, and which a
+#   real flow with this Rossby number would not obey so well.
+# - **Numerics.** We step $\eta$ itself, on one grid where the paper staggers its own. We use third-order upwind advection of vorticity, and invert
+#   (2) by Chebyshev iteration where the paper uses conjugate gradients. Upwinding damps the
+#   grid scale in both directions of time.
+# - **The coherence.** The paper prints the numerator as $C_s$, which would not be dimensionless.
 
 # %% [markdown]
 # ## Beyond the paper
 #
 # The lesson's three refinements, each added to those before it, and scored on the error variance over the whole of the
-# 10-day gaps.
+# 10-day gaps of two records.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-totals = {name: v.mean(axis=1) for name, v in refined["steps"].items()}
+totals = {name: v.mean(axis=2) for name, v in refined["steps"].items()}
 for id, text, new, old in (
     ("paper", "Gain of the paper's mean over linear", "paper", "linear"),
     ("weight", "Further gain from weighting by time", "weight", "paper"),

@@ -10,7 +10,9 @@ from eddybook.studies.dynamic_interpolation.ocean import STEEP_OCEAN as OCEAN
 
 def simulated_snapshots(latitude):
     """Three-layer turbulence, laid on the sphere; mirrored in the south, as its dynamics are."""
-    psi = OCEAN.run(load_shipped("state_ubelmann_steep").psi, earth.DAY, 5)[::2, 0, :120, :120].values
+    psi = OCEAN.run(load_shipped("state_ubelmann_steep").psi, earth.DAY, 5)[
+        ::2, 0, :120, :120
+    ].values
     degrees = np.degrees(OCEAN.grid.y[:120] / earth.RADIUS)
     coords = {
         "time": xr.date_range("2020-01-01", periods=3, freq="2D"),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from eddybook.book import claims
+from eddybook.book.claims import Claim
 from eddybook.io.shipped import project_root
 
 COLUMNS = ["id", "reading", "value", "error", "verdict"]
@@ -32,15 +33,15 @@ class Reading:
         words = self.reading.replace("_", " ").capitalize()
         return words + " (control)" * (self.kind == "control")
 
-    def listed(self) -> list[claims.Claim]:
+    def listed(self) -> list[Claim]:
         """The claims on which it is scored."""
         return [claim for claim in claims.all_claims() if _matches(claim.id, self.claims)]
 
-    def was_chosen_for(self, claim: claims.Claim) -> bool:
+    def was_chosen_for(self, claim: Claim) -> bool:
         """Whether meeting this claim is why it was picked."""
         return _matches(claim.id, self.chosen_to_match)
 
-    def key(self, claim: claims.Claim) -> str:
+    def key(self, claim: Claim) -> str:
         """The name of its value for a claim, in a run's results and in the prose."""
         return f"{self.reading}/{claim.id}"
 

@@ -7,7 +7,7 @@ from eddybook.earth import DAY
 from eddybook.estimation.gap_filling import Gap, linear_estimate, one_way_estimates
 from eddybook.experiment import Result
 from eddybook.studies.dynamic_interpolation.gaps import propagator
-from eddybook.studies.dynamic_interpolation.ocean import GRID, SLOPE
+from eddybook.studies.dynamic_interpolation.ocean import GRID
 
 REACH = 30  # cells from the middle of the box to its sides
 
@@ -31,9 +31,9 @@ def fastest_eddy(eddies: np.ndarray) -> np.ndarray:
     return max(paths, key=lambda path: np.hypot(*(path[-1] - path[0])))
 
 
-def one_gap(truth: np.ndarray, radius: float) -> Result:
+def one_gap(truth: np.ndarray, slope: np.ndarray, radius: float) -> Result:
     """The first four days, in a box round that eddy: the truth, and both estimates of day 2."""
-    path = fastest_eddy(truth[:9] - SLOPE)
+    path = fastest_eddy(truth[:9] - slope)
     centre = np.clip((path[0] + path[-1]) // 2, REACH, np.array([GRID.ny, GRID.nx]) - REACH - 1)
     box: tuple = (..., *(slice(middle - REACH, middle + REACH + 1) for middle in centre))
     gap = Gap(truth[0], truth[8], length=4 * DAY, times=np.array([2 * DAY]))

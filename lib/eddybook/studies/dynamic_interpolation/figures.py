@@ -10,6 +10,7 @@ from matplotlib.patches import Rectangle
 from eddybook import style
 from eddybook.experiment import Result
 from eddybook.numerics.ties import at_most
+from eddybook.studies.dynamic_interpolation.claims import resolved_km
 from eddybook.studies.dynamic_interpolation.example import REACH
 from eddybook.studies.dynamic_interpolation.experiments import TRIED_RADII
 from eddybook.studies.dynamic_interpolation.gaps import mid_gap_gain
@@ -31,7 +32,7 @@ def ocean(result: Result) -> Figure:
     x, y = GRID.x / 1e3, GRID.y / 1e3
     image = style.show(axes[0], x, y, result["ssh"], 1.0, "(a) Sea surface height")
     fig.colorbar(image, label="SSH (m)", location="bottom", shrink=0.7, extend="both")
-    image = style.show(axes[1], x, y, 1e5 * result["vorticity"], 5.0, "(b) Relative vorticity")
+    image = style.show(axes[1], x, y, 1e5 * result["vorticity"], 12.0, "(b) Relative vorticity")
     fig.colorbar(image, label="Vorticity (10⁻⁵ s⁻¹)", location="bottom", shrink=0.7, extend="both")
     south, west = result["example"]["centre_km"] + BOX_KM[0]
     for ax in axes:
@@ -82,9 +83,9 @@ def error_through_gaps(runs: Result) -> Figure:
     fig, axes = plt.subplots(1, 3, figsize=(style.WIDTH, 3.2))
     for ax, letter, (days, run) in zip(axes, "abc", runs.items(), strict=True):
         for name, look in CURVES.items():
-            ax.plot(np.arange(2 * days + 1) / 2, 1e4 * run[name].mean(axis=0), **look)
+            ax.plot(np.arange(2 * days + 1) / 2, 1e4 * run[name].mean(axis=(0, 1)), **look)
         ax.set(title=f"({letter}) {days}-day gap", xlabel="Time (days)", xlim=(0, days))
-        ax.set_ylim(0, 1.5e4 * run["linear"].mean(axis=0).max())
+        ax.set_ylim(0, 1.5e4 * run["linear"].mean(axis=(0, 1)).max())
     axes[0].set_ylabel("Error variance (cm²)")
     fig.legend(handles=axes[0].lines, loc="outside lower center", ncols=4)
     return fig
@@ -96,7 +97,7 @@ def coherence(result: Result) -> Figure:
     shown = at_most(result["wavenumber"], 1 / 20e3)
     for name, values in result["coherence"].items():
         ax.semilogx(1e3 * result["wavenumber"][shown], values[shown], **CURVES[name])
-        ax.plot(1e3 * result["half_coherent"][name], 0.5, "o", color=CURVES[name]["color"])
+        ax.plot(1 / resolved_km(result, name)[0], 0.5, "o", color=CURVES[name]["color"])
     ax.axhline(0.5, color=style.GREY, lw=0.8, ls=":")
     ax.set(xlabel="Wavenumber (cycles per km)", ylabel="Coherence")
     ax.set(xlim=(1e-3, 0.05), ylim=(0, 1.02))
@@ -124,7 +125,7 @@ def refinements(result: Result) -> Figure:
         "fit": dict(label="and a fitted radius", color=style.GREEN, ls="--", lw=2),
     }
     for name, look in looks.items():
-        left.plot(np.arange(21) / 2, 1e4 * result["steps"][name].mean(axis=0), **look)
+        left.plot(np.arange(21) / 2, 1e4 * result["steps"][name].mean(axis=(0, 1)), **look)
     left.set(title="(a) Scored gaps", xlabel="Time (days)", ylabel="Error variance (cm²)")
     left.set(xlim=(0, 10), ylim=0)
     right.semilogx(TRIED_RADII / 1e3, result["misfit"], "o-", color=style.BLACK)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eddybook.diagnostics.skill import ratio_of_means
+from eddybook.diagnostics.skill import Estimate, pooled, ratio_of_means
 from eddybook.earth import DAY
 from eddybook.estimation.gap_filling import Gap, linear_estimate, one_way_estimates
 from eddybook.experiment import Result
@@ -13,10 +13,10 @@ from eddybook.models.propagator import Propagator
 from eddybook.studies.dynamic_interpolation.ocean import CORIOLIS, GRID
 
 
-def propagator(radius: float, beta: float = 0.0, periodic: bool = True) -> Propagator:
+def propagator(radius: float, beta: float = 0.0) -> Propagator:
     """The interpolator's model on the ocean's grid, which is periodic in x, as the paper's is."""
     mesh = Mesh.plane(GRID.ny, GRID.y[1], CORIOLIS, beta)
-    return Propagator(replace(mesh, periodic=periodic), radius)
+    return Propagator(replace(mesh, periodic=True), radius)
 
 
 def gaps_in(maps: np.ndarray, days: int) -> list[np.ndarray]:
@@ -24,14 +24,14 @@ def gaps_in(maps: np.ndarray, days: int) -> list[np.ndarray]:
     return [maps[n : n + 2 * days + 1] for n in range(0, len(maps) - 2 * days, 2 * days)]
 
 
-def fill(maps: np.ndarray, radius: float, beta: float, periodic: bool) -> Result:
+def fill(maps: np.ndarray, radius: float, beta: float) -> Result:
     """Estimate a stretch from its ends: each estimate's error variance against time.
 
     `middle` has the true, the linear and the dynamic map at mid-gap.
     """
     times = DAY / 2 * np.arange(len(maps))
     gap = Gap(maps[0], maps[-1], times[-1], times)
-    forward, backward = one_way_estimates(gap, propagator(radius, beta, periodic))
+    forward, backward = one_way_estimates(gap, propagator(radius, beta))
     estimates = {
         "linear": linear_estimate(gap),
         "forward": forward,
@@ -43,21 +43,26 @@ def fill(maps: np.ndarray, radius: float, beta: float, periodic: bool) -> Result
         series[len(maps) // 2] for series in (maps, estimates["linear"], estimates["dynamic"])
     ]
     variances = {name: (series - maps).var(axis=(1, 2)) for name, series in estimates.items()}
-    return variances | {"middle": np.array(middle)}
+    return variances | {"middle": np.array(middle, np.float32)}
 
 
-def gain(new: np.ndarray, old: np.ndarray) -> tuple[float, float]:
-    """1 − new / old for error variances, and its standard error over the gaps."""
-    ratio, error = ratio_of_means(new, old)
-    return 1 - ratio, error
+def ratio(new: np.ndarray, old: np.ndarray) -> Estimate:
+    """new / old for error variances [truth, gap]."""
+    return pooled([ratio_of_means(*pair) for pair in zip(new, old, strict=True)])
+
+
+def gain(new: np.ndarray, old: np.ndarray) -> Estimate:
+    """1 − new / old for the same."""
+    value, error = ratio(new, old)
+    return 1 - value, error
 
 
 def mid_gap(variance: np.ndarray) -> np.ndarray:
-    """The middle of variance[gap, time]."""
-    return variance[:, variance.shape[1] // 2]
+    """The middle of variance[truth, gap, time]."""
+    return variance[..., variance.shape[-1] // 2]
 
 
-def mid_gap_gain(run: Result) -> tuple[float, float]:
+def mid_gap_gain(run: Result) -> Estimate:
     """The share of the linear error variance that dynamic interpolation removes at mid-gap."""
     return gain(mid_gap(run["dynamic"]), mid_gap(run["linear"]))
 

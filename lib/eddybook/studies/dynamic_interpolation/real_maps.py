@@ -6,7 +6,7 @@ from eddybook.diagnostics.skill import ratio_of_means
 from eddybook.experiment import Result, Workers
 from eddybook.io.shipped import load_shipped
 from eddybook.methods.interpolation import interpolate, validate_interpolation
-from eddybook.studies.dynamic_interpolation.experiments import Settings
+from eddybook.studies.dynamic_interpolation.settings import Settings
 
 GAPS = (2, 6, 10, 20, 30)  # days
 

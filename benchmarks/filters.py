@@ -15,9 +15,9 @@ from eddybook.estimation.super_resolution.stochastic_model import (
     StochasticModel,
     fit_mean_stochastic_model,
 )
-from eddybook.io.shipped import load_shipped
 from eddybook.models.barotropic import Barotropic
 from eddybook.models.mesh import Mesh
+from eddybook.shipped import load_shipped
 from eddybook.studies.barotropic import ocean as pacific
 from eddybook.studies.heat_transport import ocean as keating
 from filterpy.kalman import KalmanFilter

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from eddybook.diagnostics.flow import velocity, vorticity
 from eddybook.diagnostics.skill import block_means, ratio_of_means
-from eddybook.io.shipped import load_shipped
 from eddybook.parallel import parallel_map
+from eddybook.shipped import load_shipped
 from eddybook.studies.heat_transport.ocean import OCEANS
 
 SNAPSHOTS, PARTED = 3000, 200  # three a turnover; the runs have lost touch after the first 200

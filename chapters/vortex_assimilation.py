@@ -69,7 +69,7 @@ import numpy as np
 from eddybook.book.page import Page
 from eddybook.book.tables import number, table
 from eddybook.diagnostics.skill import rms
-from eddybook.io.shipped import load_shipped
+from eddybook.shipped import load_shipped
 from eddybook.studies.vortex_assimilation import (
     experiments,
     figures,

@@ -3,7 +3,7 @@
 import matplotlib.pyplot as plt
 from eddybook import style
 from eddybook.diagnostics import flow
-from eddybook.io.shipped import load_shipped, project_root
+from eddybook.shipped import load_shipped, project_root
 from eddybook.studies.vortex_assimilation.ocean import OCEAN_DEL8
 
 

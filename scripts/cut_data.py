@@ -16,9 +16,9 @@ import numpy as np
 import xarray as xr
 from eddybook import earth
 from eddybook.diagnostics.spectra import first_fall
-from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
 from eddybook.numerics.regrid import fill_from_nearest
+from eddybook.shipped import project_root
 
 DUACS = "SSALTO/DUACS, by CLS and CNES. Generated using E.U. Copernicus Marine Service Information."
 NOAA = "NOAA, public domain, from the Ferret datasets: see FERRET-NOTICE.txt."

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from eddybook.diagnostics.flow import resample, velocity
 from eddybook.earth import DAY
-from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
 from eddybook.models.qg import ExponentialFilter, QGModel
+from eddybook.shipped import project_root
 from eddybook.studies.dynamic_interpolation import ocean as ubelmann
 from eddybook.studies.heat_transport import ocean as keating
 from eddybook.studies.vortex_assimilation import ocean as weiss_grooms

@@ -10,9 +10,9 @@ import xarray as xr
 from distributed import LocalCluster
 from eddybook import cluster
 from eddybook.io.maps import read_ssh
-from eddybook.io.shipped import load_shipped
 from eddybook.methods.interpolation import interpolated_blocks
 from eddybook.parallel import parallel_map
+from eddybook.shipped import load_shipped
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import sys
 import time
 
 import pytest
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 MAPS = str(project_root() / "data" / "mediterranean.nc")
 

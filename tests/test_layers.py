@@ -7,10 +7,12 @@ from collections import defaultdict
 import eddybook
 import pytest
 from eddybook.book import notebooks
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 PACKAGE = project_root() / "lib" / "eddybook"
-LAYERS = "errors earth progress cluster parallel experiment numerics kernels models diagnostics"
+LAYERS = (
+    "errors earth shipped progress cluster parallel experiment numerics kernels models diagnostics"
+)
 LAYERS = f"{LAYERS} estimation io methods style studies book commands interrupts cli".split()
 MODULES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path

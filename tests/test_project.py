@@ -7,7 +7,7 @@ import tomllib
 import eddybook
 import pytest
 import yaml
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 ROOT = project_root()
 

@@ -56,6 +56,8 @@ class Workers:
         return self.map(function, cases, label)
 
     def _each(self, function: Callable[..., Any], cases: list[tuple], label: str) -> Iterator[Any]:
-        results = parallel_map(lambda case: function(*case), cases, self.jobs, self.scheduler)
+        results = parallel_map(
+            lambda case: function(*case), cases, self.jobs, self.scheduler, all_at_once=True
+        )
         with contextlib.closing(results):
             yield from progress(results, len(cases), label)

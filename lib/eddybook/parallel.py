@@ -57,11 +57,13 @@ def parallel_map(
     items: Iterable[Item],
     jobs: int | None = None,
     scheduler: str | None = None,
+    all_at_once: bool = False,
 ) -> Generator[Result, None, None]:
     """Yield `function(item)` in order, from `jobs` threads or from a Dask scheduler's workers.
 
     Items are drawn only a little ahead of the results, and in the caller's thread, so they may be
-    read lazily from a file that the workers cannot see.
+    read lazily from a file that the workers cannot see. With `all_at_once`, local threads get them
+    all at the start, so that a slow item leaves no core idle behind it.
     """
     pending: deque[Callable[[], Result]] = deque()
     pool: _Threads | Cluster = _Threads(jobs) if scheduler is None else Cluster(scheduler)
@@ -69,7 +71,7 @@ def parallel_map(
     with contextlib.closing(pool), threadpool_limits(1):
         for item in items:
             pending.append(pool.submit(function, item))
-            if len(pending) > 2 * pool.workers():
+            if len(pending) > 2 * pool.workers() and not (all_at_once and scheduler is None):
                 yield pending.popleft()()
         while pending:
             yield pending.popleft()()

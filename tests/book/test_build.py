@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from eddybook.book import build, claims, notebooks
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 CHAPTER = """
 # %% [markdown]

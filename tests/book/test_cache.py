@@ -1,4 +1,5 @@
 import shutil
+import threading
 
 import numpy as np
 import pytest
@@ -125,3 +126,15 @@ def test_a_cell_that_draws_counts_only_if_it_also_records(call):
     old, new = (f"chapter.figure(fig)\nchapter.{call}(x, {n})" for n in (1, 2))
     changed = code_hash.numerical_hash([old]) != code_hash.numerical_hash([new])
     assert changed == (call != "say")
+
+
+def test_a_slow_case_holds_up_none_of_those_behind_it(tmp_path):
+    last_is_done = threading.Event()
+
+    def work(n):
+        if n == 19:
+            last_is_done.set()
+        return n if n or last_is_done.wait(20) else "held up"
+
+    cases = [(n,) for n in range(20)]
+    assert Cache(2, folder=tmp_path).map(work, cases, "cases") == list(range(20))

@@ -6,7 +6,7 @@ import re
 import jupytext
 import pytest
 from eddybook.book import claims, notebooks, scorecard
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 HIDDEN = {"hide-input", "remove-input"}
 pytestmark = pytest.mark.parametrize("study", notebooks.select())

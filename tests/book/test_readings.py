@@ -6,7 +6,7 @@ import pytest
 from eddybook.book import claims, readings, scorecard, tables
 from eddybook.book.report import Report
 from eddybook.errors import InputError
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 
 @pytest.mark.parametrize("reading", readings.all_readings(), ids=lambda one: one.reading)

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 import xarray as xr
 from eddybook import earth
-from eddybook.io.shipped import load_shipped
-from eddybook.methods.interpolation import climatological_radius
+from eddybook.estimation.sphere_filling import climatological_radius
+from eddybook.shipped import load_shipped
 from eddybook.studies.dynamic_interpolation.ocean import STEEP_OCEAN as OCEAN
 
 

@@ -14,7 +14,7 @@ import yaml
 from eddybook.book import claims, notebooks, readings
 from eddybook.cluster import Cluster
 from eddybook.errors import EddybookError, InputError
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 log = logging.getLogger("eddybook")
 

@@ -1,6 +1,7 @@
 """Costly results, kept on disk as plain arrays against everything that could change them."""
 
 import json
+import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from eddybook.book.fingerprint import fingerprint
+from eddybook.book.fingerprint import fingerprint, result_key
 from eddybook.errors import EddybookError
 from eddybook.experiment import Result, Workers
 from eddybook.io.writer import atomic
@@ -22,12 +23,18 @@ class Cache(Workers):
 
     folder: Path
 
+    def path(self, experiment: Callable[..., Result], settings: object, seed: int) -> Path:
+        """Where an experiment's result is kept. Beside it, `.seconds` says how long it took."""
+        return self.folder / f"{_name(experiment)}-{result_key(experiment, settings, seed)}.npz"
+
     def run(self, experiment: Callable[..., Result], settings: object, seed: int) -> Result:
         """The experiment's result, which is computed only if it is not there."""
-        path = _path(self.folder, experiment, settings, seed)
+        path, start = self.path(experiment, settings, seed), time.monotonic()
         if (found := load(path)) is not None:
             return found
-        return save(path, experiment(settings, np.random.default_rng(seed), self), packed=True)
+        result = save(path, experiment(settings, np.random.default_rng(seed), self), packed=True)
+        path.with_suffix(".seconds").write_text(f"{time.monotonic() - start:.0f}\n")
+        return result
 
     def steps(
         self, function: Callable[..., Result], cases: Iterable[tuple], label: str
@@ -43,9 +50,12 @@ class Cache(Workers):
         return [found[path] for path in paths]
 
 
+def _name(function: Callable[..., Result]) -> str:
+    return getattr(function, "__name__", "result").strip("<>")
+
+
 def _path(folder: Path, function: Callable[..., Result], *arguments: object) -> Path:
-    name = getattr(function, "__name__", "result").strip("<>")
-    return folder / f"{name}-{fingerprint((function, arguments))[:24]}.npz"
+    return folder / f"{_name(function)}-{fingerprint((function, arguments))[:24]}.npz"
 
 
 def save(path: Path, result: Result, packed: bool) -> Result:

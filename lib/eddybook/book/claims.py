@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from eddybook.io.shipped import project_root
 from eddybook.io.writer import atomic
+from eddybook.shipped import project_root
 
 CLAIMS_RECORD, FINDINGS_RECORD = "paper-run.csv", "paper-findings.csv"
 READINGS_RECORD = "paper-readings.csv"

@@ -8,10 +8,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import eddybook
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 PACKAGE = Path(eddybook.__file__).parent
-_ONLY_SHOWS = re.compile(r"book\..*|style|progress|studies\.\w+\.figures(\..*)?")
+# These show a result, or say where it is worked out, and never change it.
+_NOT_NUMERICAL = re.compile(
+    r"book\..*|style|progress|parallel|cluster|errors|studies\.\w+\.(figures(\..*)?|parameters)"
+)
 _SHOWS = re.compile(r"\.(figure|say)\(")
 _REPORTS = re.compile(r"\.(mean_)?(claims?|finding|reading)\(")
 
@@ -55,7 +58,7 @@ def _file_named(name: str) -> Path | None:
         module = name.removeprefix("eddybook.")
         module = eddybook._HOMES.get(module, module)
         path = PACKAGE / (module.replace(".", "/") + ".py")
-        return path if path.is_file() and not _ONLY_SHOWS.fullmatch(module) else None
+        return path if path.is_file() and not _NOT_NUMERICAL.fullmatch(module) else None
     path = project_root() / "data" / f"{name}.nc"
     return path if name.isidentifier() and len(name) < 100 and path.is_file() else None
 

@@ -4,12 +4,15 @@ It covers the arguments, the function's code, a notebook's variables and functio
 the library's modules and data files that any of these reach. Pickling only feeds the hash.
 """
 
+import dataclasses
 import dis
 import hashlib
+import json
+import numbers
 import pickle
 import sys
 import types
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +32,41 @@ def fingerprint(value: object) -> str:
     pickler.dump((value, sys.version, np.__version__, scipy.__version__, numba.__version__))
     digest.update(library_hash(pickler.names).encode())
     return digest.hexdigest()
+
+
+def result_key(experiment: Callable[..., Any], settings: object, seed: int) -> str:
+    """The key of an experiment's result.
+
+    For the library's own it is the same on any machine: it covers the settings, the seed and the
+    numerical source, and no versions.
+    """
+    if (recipe := recipe_of(experiment, settings, seed)) is None:
+        return fingerprint((experiment, (settings, seed)))[:24]
+    return recipe_key(recipe)
+
+
+def recipe_of(experiment: Callable[..., Any], settings: object, seed: int) -> dict | None:
+    """A run of one of the library's experiments, in words and numbers; None for any other."""
+    homes = [getattr(thing, "__module__", "") for thing in (experiment, type(settings))]
+    own = all(home.startswith("eddybook.") for home in homes)
+    if not own or "<" in experiment.__qualname__ or not dataclasses.is_dataclass(settings):
+        return None
+    values = {field.name: getattr(settings, field.name) for field in dataclasses.fields(settings)}
+    if not all(isinstance(value, str | numbers.Real) for value in values.values()):
+        return None
+    plain = {name: v if isinstance(v, str) else float(v) for name, v in values.items()}
+    return {
+        "experiment": experiment.__name__,
+        "modules": homes,
+        "settings": plain,
+        "seed": int(seed),
+    }
+
+
+def recipe_key(recipe: dict) -> str:
+    """The key of such a run, for the code as it is now."""
+    text = json.dumps(recipe, sort_keys=True) + library_hash(recipe["modules"])
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
 def _instructions(code: types.CodeType) -> Iterator[tuple[str, Any]]:

@@ -24,7 +24,7 @@ from eddybook.book.claims import all_claims
 from eddybook.book.code_hash import PACKAGE, numerical_hash
 from eddybook.book.readings import all_readings
 from eddybook.errors import EddybookError, InputError
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 log = logging.getLogger("eddybook")
 SETTINGS = "EDDYBOOK_BUILD"  # how a build tells a notebook where its output goes

@@ -25,7 +25,7 @@ from eddybook.book.figure_data import save_figure
 from eddybook.diagnostics.skill import rms
 from eddybook.errors import EddybookError, InputError
 from eddybook.experiment import Result
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 from eddybook.style import use_style
 
 

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from eddybook.book import claims
 from eddybook.book.claims import Claim
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 COLUMNS = ["id", "reading", "value", "error", "verdict"]
 CHOSEN = "*"

@@ -9,7 +9,7 @@ from PIL import Image
 
 from eddybook.book import baselines, notebooks
 from eddybook.errors import EddybookError
-from eddybook.io.shipped import project_root
+from eddybook.shipped import project_root
 
 SEEDS = (0, 1, 2, 3)  # the first is the default, whose pictures are kept
 # On another processor this chapter's long runs are as good as a new seed's, so its bands matter.

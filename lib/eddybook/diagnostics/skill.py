@@ -1,7 +1,6 @@
 """Scores, and their sampling errors."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -60,8 +59,3 @@ def pooled(repeats: Sequence[Estimate]) -> Estimate:
     values, within = np.transpose(repeats)
     mean, between = mean_and_error(values)
     return mean, float(np.fmax(between, np.sqrt(np.mean(within**2) / len(values))))
-
-
-def pool_each(repeats: Sequence[Mapping[Any, Estimate]]) -> dict[Any, Estimate]:
-    """`pooled`, for each of the estimates that the repeats hold."""
-    return {key: pooled([repeat[key] for repeat in repeats]) for key in repeats[0]}

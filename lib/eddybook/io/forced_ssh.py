@@ -14,13 +14,13 @@ from eddybook.io.maps import Maps
 from eddybook.io.quantities import PRESSURE, RELIEF, SSH, STRESS_X, STRESS_Y, WIND_X, WIND_Y
 from eddybook.io.selection import Inputs, Source, as_datasets, check_units_used
 from eddybook.io.series import MapSeries
-from eddybook.io.shipped import load_shipped
 from eddybook.io.units import Quantity
 from eddybook.models.wind import stress_per_wind
 from eddybook.numerics.binning import StoredBins, usual_step
 from eddybook.numerics.regrid import Regridder
 from eddybook.numerics.scratch import Scratch
 from eddybook.numerics.ties import at_most
+from eddybook.shipped import load_shipped
 
 log = logging.getLogger("eddybook")
 

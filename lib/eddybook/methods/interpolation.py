@@ -4,29 +4,22 @@ import datetime
 import logging
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
-from scipy import ndimage
 
 from eddybook import earth
-from eddybook.diagnostics.sphere import cell_area
 from eddybook.errors import InputError
-from eddybook.estimation.gap_filling import Gap, dynamic_estimate, linear_estimate
+from eddybook.estimation.gap_filling import Gap, linear_estimate
+from eddybook.estimation.sphere_filling import FULLY_DYNAMIC, SphereFiller, climatological_radius
 from eddybook.io import times
 from eddybook.io.maps import Maps, read_ssh
 from eddybook.io.selection import Source
-from eddybook.io.shipped import load_shipped
-from eddybook.models.mesh import Mesh
-from eddybook.models.propagator import Propagator
 from eddybook.parallel import parallel_map
 
 log = logging.getLogger("eddybook")
 
-FULLY_DYNAMIC = 10.0  # degrees from the equator
-POLAR_LIMIT = 85.0  # degrees: beyond it the cells are too narrow to step
 MOST_VALUES_IN_A_GAP = 4e8  # each takes about 40 bytes while its gap is filled
 MOST_VALUES_RETURNED = 2e9  # by the function; the command writes its result as it goes
 MOST_NEW_MAPS = 1e7
@@ -100,8 +93,8 @@ def interpolated_blocks(
         )
     if maps.seconds[-1] / seconds > MOST_NEW_MAPS:
         raise InputError(f"a step of {step} makes over {MOST_NEW_MAPS:.0f} maps; use a longer one")
-    filler = _Filler.for_maps(maps, rossby_radius) if method == "dynamic" else None
-    notes = {"interpolation_method": method} | (filler.notes if filler else {})
+    filler, notes = _filler(maps, rossby_radius) if method == "dynamic" else (None, {})
+    notes = {"interpolation_method": method} | notes
 
     wanted = seconds * np.arange(int((maps.seconds[-1] + 1e-3) // seconds) + 1)
     if maps.seconds[-1] - wanted[-1] > 1e-3:
@@ -143,7 +136,7 @@ def validate_interpolation(
     """
     maps = read_ssh(ssh, var, box, units)
     _require_maps(maps, 3, "validation")
-    filler = _Filler.for_maps(maps, rossby_radius)
+    filler, notes = _filler(maps, rossby_radius)
     cases = (
         (_gap(maps, n - 1, n + 1, maps.seconds[n : n + 1]), maps.read(n))
         for n in range(1, len(maps) - 1)
@@ -156,7 +149,7 @@ def validate_interpolation(
         "linear_error": ("time", linear, {"units": "m"}),
         "gap": ("time", (maps.seconds[2:] - maps.seconds[:-2]) / earth.DAY, {"units": "days"}),
     }
-    return xr.Dataset(variables, {"time": maps.dates[1:-1]}, filler.notes)
+    return xr.Dataset(variables, {"time": maps.dates[1:-1]}, notes)
 
 
 def validation_report(scores: xr.Dataset) -> str:
@@ -180,75 +173,34 @@ def validation_report(scores: xr.Dataset) -> str:
     return "\n".join(lines)
 
 
-def climatological_radius(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
-    """The first baroclinic Rossby radius in metres on a grid, from the shipped atlas."""
-    atlas = load_shipped("rossby_radius")["rossby_radius"]
-    rows = np.clip(latitude - atlas["latitude"].values[0], 0, atlas.sizes["latitude"] - 1)
-    columns = (longitude - atlas["longitude"].values[0]) % 360
-    points = np.meshgrid(rows, columns, indexing="ij")  # the atlas has steps of one degree
-    return 1e3 * ndimage.map_coordinates(
-        atlas.values.astype(float), points, order=1, mode="grid-wrap"
-    )
-
-
-@dataclass(frozen=True)
-class _Filler:
-    """Dynamic interpolation of one gap, fading to linear towards the equator."""
-
-    propagator: Propagator
-    dynamic_share: np.ndarray  # for each row
-    notes: dict[str, Any]
-
-    @classmethod
-    def for_maps(cls, maps: Maps, rossby_radius: float | None) -> "_Filler":
-        mesh = Mesh.sphere(maps.latitude, maps.longitude_step, maps.periodic)
-        inner, outer = earth.EQUATORIAL_BAND, FULLY_DYNAMIC
-        ramp = np.clip((np.abs(maps.latitude) - inner) / (outer - inner), 0, 1)
-        rows = (ramp > 0) & (np.abs(maps.latitude) <= POLAR_LIMIT)
-        notes: dict[str, Any] = {}
-        radius: float | np.ndarray
-        if rossby_radius is None:
-            radius = climatological_radius(maps.latitude, maps.longitude)
-            sea = np.isfinite(maps.read(0))
-            low, rossby_radius, high = (
-                np.percentile(radius[sea] if sea.any() else radius, [5, 50, 95]) / 1e3
-            )
-            log.info(
-                "Rossby radius %.0f km (the median; mostly %.0f to %.0f km), from climatology; "
-                "--rossby-radius sets one",
-                rossby_radius,
-                low,
-                high,
-            )
-        elif isinstance(rossby_radius, numbers.Real) and 0.1 <= float(rossby_radius) <= 5000:
-            radius = 1e3 * rossby_radius
-        else:
-            raise InputError(
-                f"the Rossby radius is in km, from 0.1 to 5000; got {rossby_radius!r:.30}"
-            )
-        notes["rossby_radius_km"] = float(rossby_radius)
-        if ramp.min() < 1:
-            notes["equator"] = (
-                f"geostrophy fails near the equator: the result is linear within {inner:g} degrees "
-                f"of it, and blends to dynamic by {outer:g}"
-            )
-            log.warning(notes["equator"])
-        return cls(Propagator(mesh, radius, rows), np.sin(0.5 * np.pi * ramp) ** 2, notes)
-
-    def __call__(self, gap: Gap) -> np.ndarray:
-        linear = linear_estimate(gap)
-        return linear + self.dynamic_share[:, None] * (
-            dynamic_estimate(gap, self.propagator) - linear
+def _filler(maps: Maps, rossby_radius: float | None) -> tuple[SphereFiller, dict[str, Any]]:
+    """The interpolator for these maps, and what the result's attributes should say of it."""
+    radius: float | np.ndarray
+    if rossby_radius is None:
+        radius = climatological_radius(maps.latitude, maps.longitude)
+        sea = np.isfinite(maps.read(0))
+        low, rossby_radius, high = (
+            np.percentile(radius[sea] if sea.any() else radius, [5, 50, 95]) / 1e3
         )
-
-    def errors(self, case: tuple[Gap, np.ndarray]) -> list[float]:
-        """The rms errors of the dynamic and the linear estimate of a known map."""
-        gap, truth = case
-        misses = [estimate(gap)[0] - truth for estimate in (self, linear_estimate)]
-        area = cell_area(self.propagator.mesh) * np.isfinite(misses[1])
-        if not area.any():
-            return [np.nan, np.nan]
-        return [float(np.sqrt(np.nansum(area * miss**2) / area.sum())) for miss in misses]
+        log.info(
+            "Rossby radius %.0f km (the median; mostly %.0f to %.0f km), from climatology; "
+            "--rossby-radius sets one",
+            rossby_radius,
+            low,
+            high,
+        )
+    elif isinstance(rossby_radius, numbers.Real) and 0.1 <= float(rossby_radius) <= 5000:
+        radius = 1e3 * rossby_radius
+    else:
+        raise InputError(f"the Rossby radius is in km, from 0.1 to 5000; got {rossby_radius!r:.30}")
+    notes: dict[str, Any] = {"rossby_radius_km": float(rossby_radius)}
+    if np.abs(maps.latitude).min() < FULLY_DYNAMIC:
+        notes["equator"] = (
+            "geostrophy fails near the equator: the result is linear within "
+            f"{earth.EQUATORIAL_BAND:g} degrees of it, and blends to dynamic by {FULLY_DYNAMIC:g}"
+        )
+        log.warning(notes["equator"])
+    return SphereFiller.on_grid(maps.latitude, maps.longitude_step, maps.periodic, radius), notes
 
 
 def _gap(maps: Maps, first: int, last: int, seconds: np.ndarray) -> Gap:

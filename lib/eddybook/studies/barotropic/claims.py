@@ -62,7 +62,7 @@ def of_filters(scores: Result) -> dict[str, Estimate]:
 
 def try_readings(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """The claims under the two readings that need runs of their own."""
-    cases = [(twin,) for twin in make_twins(settings.twins, rng, workers)]
+    cases = [(twin,) for twin in make_twins(settings, rng, workers)]
     found = stack(workers.map(_other_runs, cases, "readings"))
     first = of_twins(found["measures"]) | of_fits(found["explained"]) | of_filters(found["filters"])
     return {"temporal_variance_twin": first, "white_model_error": of_filters(found["white"])}

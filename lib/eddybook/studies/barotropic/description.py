@@ -17,7 +17,7 @@ from eddybook.studies.barotropic.twins import Settings, make_twins
 
 def describe_twins(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """Each twin's `measure`, and under "shown" one twin's series and maps."""
-    twins = make_twins(settings.twins, rng, workers)
+    twins = make_twins(settings, rng, workers)
     measures = workers.map(measure, [(twin,) for twin in twins], "variances")
     return stack(measures) | {"shown": _series_and_maps(twins[0].fields.height)}
 

@@ -73,7 +73,7 @@ class Run:
 
 def run_filters(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """Each twin's `scores` in the thesis's runs, and under "shown" one twin's series."""
-    twins = make_twins(settings.twins, rng, workers)
+    twins = make_twins(settings, rng, workers)
     runs = workers.map(three_boxes, [(twin.fields,) for twin in twins], "filters")
     example = runs[0]["northeast"].case
     return stack([scores(one) for one in runs]) | {
@@ -88,7 +88,7 @@ def run_filters(settings: Settings, rng: np.random.Generator, workers: Workers) 
 
 def seek_causes(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """Each twin's shares of variance, with one thing changed at a time."""
-    twins = make_twins(settings.twins, rng, workers)
+    twins = make_twins(settings, rng, workers)
     cases = [(twin, stream(rng, "order", n)) for n, twin in enumerate(twins)]
     return stack(workers.map(_changed_runs, cases, "causes"))
 

@@ -37,7 +37,7 @@ SHUFFLES = 3
 def vary_share(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """Each test's scores [twin, share], and the shares [twin] at which forecasts first win."""
     shares = np.array(settings.shares)
-    twins = make_twins(settings.remixed_twins, rng, workers)
+    twins = make_twins(settings, rng, workers, settings.remixed_twins)
     cases = [
         (twin, share, stream(rng, "remixed phases", n))
         for n, twin in enumerate(twins)

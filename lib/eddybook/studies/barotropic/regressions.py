@@ -37,7 +37,7 @@ def fit_models(settings: Settings, rng: np.random.Generator, workers: Workers) -
 
     `null` is what a run explains with shuffled forcing.
     """
-    twins = make_twins(settings.twins, rng, workers)
+    twins = make_twins(settings, rng, workers)
     cases = [
         (twin, stream(rng, "phases", n), settings.shuffles, n == 0) for n, twin in enumerate(twins)
     ]

@@ -1,23 +1,26 @@
 """The study's settings, and the simulated oceans that all its experiments share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from eddybook.estimation.barotropic.terms import Fields
 from eddybook.experiment import Result, Workers, stream
-from eddybook.io.shipped import load_shipped
-from eddybook.studies.barotropic.ocean import MESH, SECONDS, Twin, simulate
+from eddybook.shipped import load_shipped
+from eddybook.studies.barotropic.ocean import BASIN, EDDIES, MESH, NOISE, SECONDS, Twin, simulate
 
 _STORED = ("depth", "height", "stress_x", "stress_y", "pressure")
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The profile, and the sizes that follow from it."""
+    """The notebooks' parameters, the profile, and the sizes that follow from it."""
 
     profile: str
+    ssh_noise: float = NOISE  # m rms
+    eddy_height: float = EDDIES  # m rms, away from the strong currents
+    basin_height: float = BASIN  # m rms, in the basin-wide anomalies
 
     @property
     def twins(self) -> int:
@@ -42,14 +45,24 @@ class Settings:
         return 0, 0.25, 0.5, 0.75, 1
 
 
-def make_twins(count: int, rng: np.random.Generator, workers: Workers) -> list[Twin]:
-    """The first `count` twins of `rng`'s seed."""
+def make_twins(
+    settings: Settings, rng: np.random.Generator, workers: Workers, count: int | None = None
+) -> list[Twin]:
+    """The twins of `rng`'s seed, or the first `count` of them."""
     inputs = load_shipped("pacific"), load_shipped("relief").relief
-    cases = [(*inputs, stream(rng, "twin", n)) for n in range(count)]
-    return [
-        Twin(Fields(MESH, SECONDS, **arrays["fields"]), arrays["parts"], arrays["waves"])
-        for arrays in workers.steps(twin_arrays, cases, "twins")
-    ]
+    cases = [(*inputs, stream(rng, "twin", n)) for n in range(count or settings.twins)]
+    factors = {
+        "noise": settings.ssh_noise / NOISE,
+        "eddies": settings.eddy_height / EDDIES,
+        "basin": settings.basin_height / BASIN,
+    }
+    twins = []
+    for arrays in workers.steps(twin_arrays, cases, "twins"):
+        parts = {name: factors.get(name, 1) * part for name, part in arrays["parts"].items()}
+        height = np.sum(list(parts.values()), axis=0)
+        fields = replace(Fields(MESH, SECONDS, **arrays["fields"]), height=height)
+        twins.append(Twin(fields, parts, arrays["waves"]))
+    return twins
 
 
 def twin_arrays(monthly: xr.Dataset, relief: xr.DataArray, rng: np.random.Generator) -> Result:

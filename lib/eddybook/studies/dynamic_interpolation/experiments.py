@@ -1,5 +1,7 @@
 """The costly experiments on the simulated ocean. A score's first axes are the truth and the gap."""
 
+from functools import partial
+
 import numpy as np
 
 from eddybook.diagnostics import flow, spectra
@@ -29,8 +31,9 @@ def fill_gaps(settings: Settings, rng: np.random.Generator, workers: Workers) ->
 
     `half_coherent` is [truth, 2]: the wavenumber at which it falls to a half, and its error.
     """
+    fill_all = partial(_fill_all, settings.map_noise, rng, workers)
     _, truths = _records(settings, rng, workers)
-    runs = {days: _fill_all(workers, truths, days, settings.rossby_radius) for days in (6, 10, 20)}
+    runs = {days: fill_all(truths, days, settings.rossby_radius) for days in (6, 10, 20)}
     true_maps, *estimates = np.moveaxis(runs[10]["middle"] - slope(settings.twin), 2, 0)
     coherence, half = {}, {}
     for name, maps in zip(("linear", "dynamic"), estimates, strict=True):
@@ -56,28 +59,30 @@ def show_ocean(settings: Settings, rng: np.random.Generator, workers: Workers) -
 
 def refine(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """Error variances [truth, gap, time] in 10-day gaps, as three refinements are added in turn."""
+    fill_all = partial(_fill_all, settings.map_noise, rng, workers)
     training, truths = (records[:REFINED] for records in _records(settings, rng, workers))
-    trials = [_fill_all(workers, training, 10, radius, OCEAN.beta) for radius in TRIED_RADII]
+    trials = [fill_all(training, 10, radius, OCEAN.beta) for radius in TRIED_RADII]
     misfit = np.array([trial["weighted"].mean() / trial["linear"].mean() for trial in trials])
     best = np.clip(misfit.argmin(), 1, len(misfit) - 2) + np.array([-1, 0, 1])
     parabola = np.polyfit(np.log(TRIED_RADII[best]), misfit[best], 2)
     fitted = 1e3 * np.round(np.exp(-parabola[1] / (2 * parabola[0])) / 1e3)
-    plain = _fill_all(workers, truths, 10, settings.rossby_radius)
+    plain = fill_all(truths, 10, settings.rossby_radius)
     steps = {
         "linear": plain["linear"],
         "paper": plain["dynamic"],
         "weight": plain["weighted"],
-        "beta": _fill_all(workers, truths, 10, settings.rossby_radius, OCEAN.beta)["weighted"],
-        "fit": _fill_all(workers, truths, 10, fitted, OCEAN.beta)["weighted"],
+        "beta": fill_all(truths, 10, settings.rossby_radius, OCEAN.beta)["weighted"],
+        "fit": fill_all(truths, 10, fitted, OCEAN.beta)["weighted"],
     }
     return {"steps": steps, "misfit": misfit, "radius": fitted}
 
 
 def run_controls(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """Optimal interpolation, and maps with no mean slope."""
+    fill_all = partial(_fill_all, settings.map_noise, rng, workers)
     _, truths = _records(settings, rng, workers)
     anomalies = [truth - slope(settings.twin) for truth in truths]
-    no_slope = _fill_all(workers, anomalies, 6, settings.rossby_radius)
+    no_slope = fill_all(anomalies, 6, settings.rossby_radius)
     del no_slope["middle"]
     cases = [(truth, settings.oi_time_scale * DAY) for truth in truths]
     return {"no_slope": no_slope, "four_days": stack(workers.map(_optimal_errors, cases, "OI"))}
@@ -136,9 +141,16 @@ def _records(
 
 
 def _fill_all(
-    workers: Workers, records: list[np.ndarray], days: int, radius: float, beta: float = 0.0
+    noise: float,
+    rng: np.random.Generator,
+    workers: Workers,
+    records: list[np.ndarray],
+    days: int,
+    radius: float,
+    beta: float = 0.0,
 ) -> Result:
     """The results of `fill` for all the gaps of one length."""
-    cases = [(stretch, radius, beta) for maps in records for stretch in gaps_in(maps, days)]
+    stretches = [stretch for maps in records for stretch in gaps_in(maps, days)]
+    cases = [(s, radius, beta, noise, stream(rng, "noise", n)) for n, s in enumerate(stretches)]
     found, each = workers.steps(fill, cases, f"{days}-day gaps"), len(cases) // len(records)
     return stack([stack(found[n : n + each]) for n in range(0, len(found), each)])

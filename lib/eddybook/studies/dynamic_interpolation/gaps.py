@@ -24,13 +24,16 @@ def gaps_in(maps: np.ndarray, days: int) -> list[np.ndarray]:
     return [maps[n : n + 2 * days + 1] for n in range(0, len(maps) - 2 * days, 2 * days)]
 
 
-def fill(maps: np.ndarray, radius: float, beta: float) -> Result:
-    """Estimate a stretch from its ends: each estimate's error variance against time.
+def fill(
+    maps: np.ndarray, radius: float, beta: float, noise: float, rng: np.random.Generator
+) -> Result:
+    """Estimate a stretch from its noisy ends: each estimate's error variance against time.
 
     `middle` has the true, the linear and the dynamic map at mid-gap.
     """
     times = DAY / 2 * np.arange(len(maps))
-    gap = Gap(maps[0], maps[-1], times[-1], times)
+    first, last = maps[[0, -1]] + noise * rng.standard_normal((2, *maps[0].shape), np.float32)
+    gap = Gap(first, last, times[-1], times)
     forward, backward = one_way_estimates(gap, propagator(radius, beta))
     estimates = {
         "linear": linear_estimate(gap),

@@ -7,11 +7,11 @@ import numpy as np
 from eddybook.diagnostics.flow import resample
 from eddybook.earth import DAY, GRAVITY
 from eddybook.experiment import Result
-from eddybook.io.shipped import load_shipped
 from eddybook.models.grid import Grid
 from eddybook.models.layers import Layers
 from eddybook.models.qg import Hyperviscosity, QGModel
 from eddybook.progress import progress
+from eddybook.shipped import load_shipped
 
 GRID = Grid(nx=200, ny=400, length_x=1000e3, length_y=2000e3)  # of the maps
 

@@ -1,11 +1,14 @@
-"""The same test on real maps of the Mediterranean, through the public functions."""
+"""The same test on real maps of the Mediterranean, as `eddybook.interpolate` fills them."""
 
 import numpy as np
+import xarray as xr
 
 from eddybook.diagnostics.skill import ratio_of_means
+from eddybook.earth import DAY
+from eddybook.estimation.gap_filling import Gap
+from eddybook.estimation.sphere_filling import SphereFiller, climatological_radius
 from eddybook.experiment import Result, Workers
-from eddybook.io.shipped import load_shipped
-from eddybook.methods.interpolation import interpolate, validate_interpolation
+from eddybook.shipped import load_shipped
 from eddybook.studies.dynamic_interpolation.settings import Settings
 
 GAPS = (2, 6, 10, 20, 30)  # days
@@ -14,12 +17,10 @@ GAPS = (2, 6, 10, 20, 30)  # days
 def fill_real_gaps(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
     """Errors for each length of gap, and one filled map. Nothing in it is random."""
     scores = workers.steps(_leave_out, [(days, None) for days in GAPS], "real maps")
-    filled = interpolate(load_shipped("mediterranean").adt[[30, 50]], step="10D")
-    result: Result = {
-        "gaps": dict(zip(GAPS, scores, strict=True)),
-        "map": {name: filled[1][name].values for name in ("longitude", "latitude")},
-    }
-    result["map"]["adt"] = filled[1].values
+    data = load_shipped("mediterranean")
+    axes = {name: data[name].values for name in ("longitude", "latitude")}
+    filled = _filler(data, None)[0](_gap(data.adt.values, 30, 20))[0].astype(np.float32)
+    result: Result = {"gaps": dict(zip(GAPS, scores, strict=True)), "map": axes | {"adt": filled}}
     if settings.profile == "paper":
         result["small_radius"] = workers.steps(_leave_out, [(6, 5.0)], "real maps")[0]
     return result
@@ -32,7 +33,23 @@ def error_ratio(scores: Result) -> tuple[float, float]:
 
 def _leave_out(days: int, radius_km: float | None) -> Result:
     """Mean squared errors at the middle of gaps that do not overlap."""
-    maps = load_shipped("mediterranean").adt[:: days // 2]
-    scores = validate_interpolation(maps, rossby_radius=radius_km, jobs=1)
-    squares = {name: scores[f"{name}_error"].values[::2] ** 2 for name in ("dynamic", "linear")}
-    return squares | {"radius_km": scores.attrs["rossby_radius_km"]}
+    data = load_shipped("mediterranean")
+    maps, (filler, median_km) = data.adt.values, _filler(data, radius_km)
+    starts = range(0, len(maps) - days, days)
+    errors = [filler.errors((_gap(maps, n, days), maps[n + days // 2])) for n in starts]
+    dynamic, linear = np.transpose(errors) ** 2
+    return {"dynamic": dynamic, "linear": linear, "radius_km": median_km}
+
+
+def _gap(daily: np.ndarray, start: int, days: int) -> Gap:
+    return Gap(daily[start], daily[start + days], days * DAY, np.array([days * DAY / 2]))
+
+
+def _filler(data: xr.Dataset, radius_km: float | None) -> tuple[SphereFiller, float]:
+    """The interpolator with this radius, or with the climatology's; and its median in km."""
+    latitude, longitude = (data[name].values.astype(float) for name in ("latitude", "longitude"))
+    radius = climatological_radius(latitude, longitude)
+    if radius_km is not None:
+        radius[:] = 1e3 * radius_km
+    filler = SphereFiller.on_grid(latitude, np.diff(longitude).mean(), False, radius)
+    return filler, float(np.median(radius[np.isfinite(data.adt.values[0])])) / 1e3

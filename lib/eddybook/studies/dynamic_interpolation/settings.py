@@ -10,6 +10,7 @@ class Settings:
     profile: str
     rossby_radius: float  # m, the interpolator's
     oi_time_scale: float  # days
+    map_noise: float = 0.0  # m rms, white, in the two maps at the ends of a gap
     twin: str = "fronts"  # one of `ocean.TWINS`
 
     @property

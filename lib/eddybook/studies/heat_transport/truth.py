@@ -15,10 +15,10 @@ from eddybook.estimation.super_resolution.stochastic_model import (
     fit_mean_stochastic_model,
 )
 from eddybook.experiment import Result, Workers, stream
-from eddybook.io.shipped import load_shipped
 from eddybook.models.grid import Grid
 from eddybook.models.qg import QGModel
 from eddybook.progress import progress
+from eddybook.shipped import load_shipped
 from eddybook.studies.heat_transport.ocean import DEFORMATION_WAVENUMBER, OCEANS, UPPER_FRACTION
 from eddybook.studies.heat_transport.settings import Settings
 

@@ -1,6 +1,7 @@
 """The paper's experiments on noisy data (its section 6), and local weights, on the twins."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import signal
@@ -23,12 +24,12 @@ from eddybook.studies.mixed_layer.two_step import (
     two_step_filter,
 )
 
-VARIANTS = {
-    "high": FilterSettings(),  # the paper's final run
-    "low": FilterSettings(first_gain=0.4, other_gain=0.06),
-    "loose": FilterSettings(temperature_gain=0.6),
-    "local": FilterSettings(local_errors=True),
-    "one mode": FilterSettings(flux_modes=1),
+VARIANTS: dict[str, dict[str, Any]] = {  # what each changes in the paper's final run
+    "high": {},
+    "low": {"first_gain": 0.4, "other_gain": 0.06},
+    "loose": {"temperature_gain": 0.6},
+    "local": {"local_errors": True},
+    "one mode": {"flux_modes": 1},
 }
 CLOUDY_WEEKS = (MAP_DAYS[:-1] > CLOUDY_WINTER[0]) & (MAP_DAYS[1:] < CLOUDY_WINTER[1])
 
@@ -39,7 +40,9 @@ def assimilate(settings: Settings, rng: np.random.Generator, workers: Workers) -
     The scores are arrays [twin]. What is "shown" is the first twin's. The weekly errors are the rms
     over all cells and twins.
     """
-    cases = [(twin, settings.correction_size) for twin in twins(settings.twins, rng, workers)]
+    final = FilterSettings(first_gain=settings.first_gain, other_gain=settings.other_gain)
+    ensemble = twins(settings.twins, rng, workers)
+    cases = [(twin, settings.correction_size, final) for twin in ensemble]
     each = workers.steps(_assimilate_twin, cases, "experiments")
     squares = stack([one["squared_errors"] for one in each])
     return {
@@ -66,14 +69,17 @@ def redness(series: np.ndarray) -> float:
     return power[(frequency > 0) & (frequency < 1 / 16)].mean() / power[frequency > 1 / 4].mean()
 
 
-def _assimilate_twin(twin: Twin, correction_size: float) -> Result:
+def _assimilate_twin(twin: Twin, correction_size: float, final: FilterSettings) -> Result:
     sst, model, depth = observed_sst(twin), region.model(), region.usual_depth()[0]
-    uncorrected = two_step_filter(model, twin.forcing, sst, depth, VARIANTS["high"])
+    uncorrected = two_step_filter(model, twin.forcing, sst, depth, final)
     before = mean_misfit(uncorrected.tendency_misfit, sst)
     correction, share = height_correction(before, sst.values.mean(0), model.mesh, correction_size)
 
     forcing = replace(twin.forcing, height=twin.forcing.height + correction)
-    runs = {name: two_step_filter(model, forcing, sst, depth, v) for name, v in VARIANTS.items()}
+    runs = {
+        name: two_step_filter(model, forcing, sst, depth, replace(final, **changed))
+        for name, changed in VARIANTS.items()
+    }
     after = mean_misfit(runs["high"].tendency_misfit, sst)
     fluxes = {name: run.flux for name, run in runs.items()}
     errors = {name: flux - twin.true_flux for name, flux in fluxes.items()}

@@ -12,10 +12,10 @@ from scipy import ndimage, special
 
 from eddybook.earth import DAY, WEEK
 from eddybook.experiment import Result, Workers, stream
-from eddybook.io.shipped import load_shipped
 from eddybook.models.mixed_layer import Forcing, stirring
 from eddybook.models.wind import stress_per_wind
 from eddybook.numerics.random_fields import random_maps
+from eddybook.shipped import load_shipped
 from eddybook.studies.mixed_layer.climate import DAYS, LATITUDE, LONGITUDE, WEEKS, Climate
 from eddybook.studies.mixed_layer.optimal_average import NOISE
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from eddybook.earth import WEEK
-from eddybook.io.shipped import load_shipped
 from eddybook.models.mixed_layer import Forcing, MixedLayer, Run
+from eddybook.shipped import load_shipped
 from eddybook.studies.mixed_layer.climate import LATITUDE, LONGITUDE, MAP_DAYS, START, Climate
 
 MAP_DATES = START + MAP_DAYS.astype("timedelta64[D]")

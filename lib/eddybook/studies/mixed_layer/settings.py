@@ -9,6 +9,8 @@ class Settings:
 
     profile: str
     correction_size: float  # m rms, of the correction to the mean SSH
+    first_gain: float = 0.8  # for the first mode of the flux, in the twin's final run
+    other_gain: float = 0.17  # for its other modes
 
     @property
     def twins(self) -> int:

@@ -7,11 +7,11 @@ import numpy as np
 from eddybook.diagnostics import flow
 from eddybook.errors import BlowUpError
 from eddybook.experiment import Result
-from eddybook.io.shipped import load_shipped
 from eddybook.models.grid import Grid
 from eddybook.models.layers import Layers
 from eddybook.models.qg import Hyperviscosity, QGModel
 from eddybook.progress import progress
+from eddybook.shipped import load_shipped
 
 WEEK = 1 / 6
 

@@ -1,16 +1,18 @@
-"""The census on a real global map, through the public function, against py-eddy-tracker's."""
+"""The census of `eddybook.find_eddies` on a real global map, against py-eddy-tracker's."""
 
 import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
 from eddybook import earth
+from eddybook.diagnostics.ocean_eddies import eddies_in_map
 from eddybook.experiment import Result, Workers
-from eddybook.io.shipped import load_shipped
-from eddybook.methods.eddies import find_eddies
+from eddybook.models.mesh import Mesh
+from eddybook.shipped import load_shipped
 from eddybook.studies.vortex_assimilation.settings import Settings
 
 CENSUSES = {"one": "One threshold", "repeated": "Repeated thresholds"}
+CUTOFF = 800e3  # m, as `find_eddies` has by default
 
 
 def find_real_eddies(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
@@ -56,13 +58,19 @@ def match_scores(result: Result, census: str) -> dict[str, float]:
 
 
 def _census(repeat: bool) -> Result:
-    eddies = find_eddies(load_shipped("global_ssh").adt, repeat=repeat, jobs=1)
-    return {
-        "latitude": eddies.latitude.values,
-        "longitude": eddies.longitude.values,
-        "amplitude": eddies.amplitude_m.values,
-        "sign": np.where(eddies.polarity == "cyclonic", -1, 1),
+    adt = load_shipped("global_ssh").adt[0]
+    latitude, longitude = (adt[name].values.astype(float) for name in ("latitude", "longitude"))
+    step = longitude[1] - longitude[0]
+    mesh = Mesh.sphere(latitude, step, periodic=True)
+    row, column, height, _ = eddies_in_map(adt.values, mesh, CUTOFF, repeat).T
+    found = {
+        "latitude": np.interp(row, np.arange(len(latitude)), latitude),
+        "longitude": (longitude[0] + step * column) % 360,
+        "amplitude": np.abs(height),
+        "sign": np.where(height < 0, -1, 1),
     }
+    kept = np.abs(found["latitude"]) >= earth.EQUATORIAL_BAND
+    return {name: values[kept] for name, values in found.items()}
 
 
 def _positions(eddies: Result) -> np.ndarray:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 
 from eddybook import style
-from eddybook.io.shipped import load_shipped
+from eddybook.shipped import load_shipped
 from eddybook.studies.barotropic.ocean import AXES, CYCLES, pacific_depth
 from eddybook.studies.barotropic.regions import PACIFIC, Axes, Box, box_axes, window
 

@@ -114,6 +114,8 @@ def _parser() -> argparse.ArgumentParser:
         help="seed of all random numbers (default: 0)",
     )
     add("--record", action="store_true", help="save a paper-profile run to data/paper-run.csv")
+    add("--fresh", action="store_true", help="compute everything, using nothing stored or cached")
+    add("--renew", action="store_true", help="record the run, and replace the stored results")
 
     add = command("check", commands.run_check, _book_options)
     add(
@@ -121,6 +123,7 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="remake the baselines, running each chapter with several seeds",
     )
+    add("--stored", action="store_true", help="check instead that the stored results are current")
 
     add = command("interpolate", commands.run_interpolate, _ssh_options, _worker_options)
     add("-o", "--output", type=Path, metavar="OUT.nc", help="the file to write")

@@ -4,6 +4,7 @@ import argparse
 import importlib.util
 import sys
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -23,16 +24,24 @@ def _require_book_tools() -> None:
 def run_build(args: argparse.Namespace) -> None:
     """Run the chapters and build the HTML book."""
     _require_book_tools()
-    from eddybook.book.build import build
+    from eddybook.book.build import Options, build
 
-    build(args.chapters, args.profile, args.seed, args.out, args.jobs, args.scheduler, args.record)
+    options = Options(**{field.name: getattr(args, field.name) for field in fields(Options)})
+    build(args.chapters, args.out, options)
 
 
 def run_check(args: argparse.Namespace) -> int:
     """Compare a quick build's figures with their baselines."""
     _require_book_tools()
-    from eddybook.book import regression
+    from eddybook.book import record, regression
 
+    if args.stored:
+        if args.update:
+            raise InputError("--update is for the figures; make renew renews the stored results")
+        faults = record.out_of_date(args.chapters)
+        verdict = "out of date: run make renew" if faults else "current"
+        print(*faults, f"the stored results and the record are {verdict}", sep="\n")
+        return int(bool(faults))
     if args.update:
         regression.update(args.chapters, args.out)
         return 0

@@ -10,7 +10,7 @@ _NETCDF = threading.Lock()  # the NetCDF library crashes if two threads open fil
 
 def project_root() -> Path:
     """The folder that holds `data/` and `chapters/`: inside an installed wheel, or the checkout."""
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parent
     return package / "_bundle" if (package / "_bundle").is_dir() else package.parents[1]
 
 

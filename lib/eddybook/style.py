@@ -1,8 +1,10 @@
 """One look for all the figures."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,6 +16,14 @@ GREEN, ORANGE, SKY, PURPLE = "#009e73", "#e69f00", "#56b4e9", "#cc79a7"
 LAND = "#c8c4b8"
 SIGNED, UNSIGNED = "RdBu_r", "viridis"
 WIDTH = 8.0  # inches: a figure as wide as the page
+
+
+class Film(NamedTuple):
+    """A moving figure. `draw(n)` makes it show frame n."""
+
+    figure: Figure
+    draw: Callable[[int], None]
+    frames: int
 
 
 def use_style() -> None:
@@ -32,6 +42,14 @@ def use_style() -> None:
             "lines.linewidth": 1.5,
         }
     )
+
+
+def panels(*titles: str, height: float = 2.9, **options: Any) -> tuple[Figure, list[Axes]]:
+    """A row of panels as wide as the page, lettered if there are several."""
+    figure, axes = plt.subplots(1, len(titles), figsize=(WIDTH, height), squeeze=False, **options)
+    for ax, letter, title in zip(axes[0], "abcdef", titles, strict=False):
+        ax.set_title(f"({letter}) {title}" if len(titles) > 1 else title)
+    return figure, list(axes[0])
 
 
 def show(ax: Axes, x: Any, y: Any, field: Any, limit: Any, title: str = "", **options: Any) -> Any:

@@ -7,11 +7,12 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import yaml
 
-from eddybook.book import claims, notebooks, readings
+from eddybook.book import claims, notebooks, readings, record, stored
 from eddybook.cluster import Cluster
 from eddybook.errors import EddybookError, InputError
 from eddybook.shipped import project_root
@@ -19,42 +20,53 @@ from eddybook.shipped import project_root
 log = logging.getLogger("eddybook")
 
 
-def build(
-    chapters: Sequence[str],
-    profile: str,
-    seed: int,
-    out: Path,
-    jobs: int | None,
-    scheduler: str | None,
-    record: bool,
-) -> None:
+@dataclass(frozen=True)
+class Options:
+    """The flags of `eddybook build`."""
+
+    profile: str
+    seed: int
+    jobs: int | None
+    scheduler: str | None
+    fresh: bool
+    record: bool
+    renew: bool
+
+    def check(self) -> None:
+        """Refuse flags that do not go together."""
+        if self.record and self.profile != "paper":
+            raise InputError("--record needs --profile paper")
+        if self.renew and (self.profile, self.seed) != (stored.PROFILE, stored.SEED):
+            raise InputError(f"--renew needs --profile {stored.PROFILE}, and seed {stored.SEED}")
+
+
+def build(chapters: Sequence[str], out: Path, options: Options) -> None:
     """Run the named chapters, or all. Others keep their last run in `out`, if it is current."""
     selected = notebooks.select(chapters)
-    if record and profile != "paper":
-        raise InputError("--record needs --profile paper")
+    options.check()
     html = out / "html"
     if html.exists() and not (html / ".buildinfo").exists():
         raise InputError(
             f"{html} is not a built book, so it will not be replaced; choose another --out"
         )
-    if scheduler is not None:
-        Cluster(scheduler).close()  # so that a wrong address fails now, and plainly
+    if options.scheduler is not None:
+        Cluster(options.scheduler).close()  # so that a wrong address fails now, and plainly
 
-    def run_selected() -> None:
-        for chapter in selected:
-            notebooks.execute(chapter, profile, seed, out, out / "cache", jobs, scheduler)
-
-    run_selected()
-    runs = {name: run for name in notebooks.select() if (run := notebooks.results(name, out))}
-    rows = claims.claim_rows(claims.all_claims(), runs, profile)
-    claims.write_rows(out / "claims.csv", rows, ["id", "value", "verdict", "profile"])
-    rows = readings.reading_rows(readings.all_readings(), runs)
-    claims.write_rows(out / "readings.csv", rows, readings.COLUMNS)
-    if record:
-        fresh = {name: run for name, run in runs.items() if name in selected}
-        claims.record(fresh)
-        readings.record(fresh)
-        run_selected()  # from the cache, so that the prose quotes the new record
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="fresh-", dir=out) as empty:
+        cache = Path(empty) if options.fresh else out / "cache"
+        computing = notebooks.Computing(cache, options.jobs, options.scheduler, options.fresh)
+        runs = _run_chapters(selected, out, options, computing)
+        chosen = {name: runs[name] for name in selected}
+        if options.fresh and options.profile == "paper":
+            print(record.comparison(chosen))
+        if options.renew:
+            record.store(chosen, cache)
+        if options.record or options.renew:
+            claims.record(chosen)
+            readings.record(chosen)
+            # Again, from the cache, so that the prose quotes the new record.
+            runs = _run_chapters(selected, out, options, computing)
 
     log.info("making the pages")
     with tempfile.TemporaryDirectory(prefix="pages-", dir=out) as folder:
@@ -64,6 +76,20 @@ def build(
         shutil.rmtree(html, ignore_errors=True)
         (staged / "_build" / "html").rename(html)
     log.info("the book is at %s", html / "index.html")
+
+
+def _run_chapters(
+    selected: Sequence[str], out: Path, options: Options, computing: notebooks.Computing
+) -> dict[str, dict]:
+    """Run those chapters, and write the claims and readings of all that `out` then holds."""
+    for chapter in selected:
+        notebooks.execute(chapter, options.profile, options.seed, out, computing)
+    runs = {name: run for name in notebooks.select() if (run := notebooks.results(name, out))}
+    rows = claims.claim_rows(claims.all_claims(), runs, options.profile)
+    claims.write_rows(out / "claims.csv", rows, ["id", "value", "verdict", "profile"])
+    rows = readings.reading_rows(readings.all_readings(), runs)
+    claims.write_rows(out / "readings.csv", rows, readings.COLUMNS)
+    return runs
 
 
 def _stage(folder: Path, out: Path, built: Sequence[str]) -> None:

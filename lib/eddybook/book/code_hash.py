@@ -13,9 +13,9 @@ from eddybook.shipped import project_root
 PACKAGE = Path(eddybook.__file__).parent
 # These show a result, or say where it is worked out, and never change it.
 _NOT_NUMERICAL = re.compile(
-    r"book\..*|style|progress|parallel|cluster|errors|studies\.\w+\.(figures(\..*)?|parameters)"
+    r"book\..*|style|progress|parallel|cluster|errors|studies\.\w+\.figures(\..*)?"
 )
-_SHOWS = re.compile(r"\.(figure|say)\(")
+_SHOWS = re.compile(r"\.(figure|animation|say|answer)\(")
 _REPORTS = re.compile(r"\.(mean_)?(claims?|finding|reading)\(")
 
 
@@ -99,3 +99,12 @@ def numerical_hash(cells: Iterable[str]) -> str:
     computing = [cell for cell in cells if not _SHOWS.search(cell) or _REPORTS.search(cell)]
     tree = ast.parse("\n".join(computing))
     return hashlib.sha256((_digest(tree) + library_hash(_mentions(tree))).encode()).hexdigest()[:12]
+
+
+def request_hash(parameters: Iterable[str], cells: Iterable[str]) -> str | None:
+    """A short hash of pages' parameters, settings and calls of `run`; None if there is no call."""
+    tree = ast.parse("\n".join(cells))
+    calls = {ast.unparse(node) for node in ast.walk(tree) if isinstance(node, ast.Call)}
+    runs = sorted(call for call in calls if re.fullmatch(r"(lesson|report)\.run\(.*\)", call))
+    made = sorted(call for call in calls if re.match(r"Settings\(|replace\(settings\b", call))
+    return _digest(ast.parse("\n".join([*parameters, *made, *runs])))[:12] if runs else None

@@ -1,4 +1,4 @@
-"""Finding the chapters, and running one's lesson and report with papermill."""
+"""Finding the chapters, and running one's pages with papermill."""
 
 import hashlib
 import importlib.metadata
@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -21,7 +22,7 @@ import papermill
 from nbclient.exceptions import DeadKernelError
 
 from eddybook.book.claims import all_claims
-from eddybook.book.code_hash import PACKAGE, numerical_hash
+from eddybook.book.code_hash import PACKAGE, numerical_hash, request_hash
 from eddybook.book.readings import all_readings
 from eddybook.errors import EddybookError, InputError
 from eddybook.shipped import project_root
@@ -30,9 +31,19 @@ log = logging.getLogger("eddybook")
 SETTINGS = "EDDYBOOK_BUILD"  # how a build tells a notebook where its output goes
 
 
-def pages(chapter: str) -> tuple[str, str]:
-    """A chapter's lesson and its report, by their paths in chapters/ without an extension."""
-    return chapter, f"reports/{chapter}"
+@dataclass(frozen=True)
+class Computing:
+    """Where the pages' experiments run, and are cached. `fresh` ignores the stored results."""
+
+    cache: Path
+    jobs: int | None = None
+    scheduler: str | None = None
+    fresh: bool = False
+
+
+def pages(chapter: str) -> tuple[str, ...]:
+    """A chapter's lesson and any report, by their paths in chapters/ without an extension."""
+    return chapter, *(page for page in [f"reports/{chapter}"] if source(page).exists())
 
 
 def source(page: str) -> Path:
@@ -46,20 +57,34 @@ def title(page: str) -> str:
 
 
 def select(names: Sequence[str] = ()) -> list[str]:
-    """The named chapters, or all of them: the notebooks that have claims."""
-    known = [
-        name for name in dict.fromkeys(c.chapter for c in all_claims()) if source(name).exists()
-    ]
+    """The named chapters, or all of them: the notebooks in chapters/, in the book's order."""
+    contents = (project_root() / "_toc.yml").read_text(encoding="utf-8")
+    known = [n for n in re.findall(r" chapters/(\w+)$", contents, re.M) if source(n).exists()]
     for name in names:
         if name not in known:
             raise InputError(f"there is no chapter {name!r}; choose from {', '.join(known)}")
     return [name for name in known if name in names or not names]
 
 
+def studies() -> list[str]:
+    """The chapters that replicate a paper, and so have a report."""
+    return [name for name in select() if len(pages(name)) > 1]
+
+
+def _code(page: str) -> list[Any]:
+    return [cell for cell in jupytext.read(source(page)).cells if cell.cell_type == "code"]
+
+
 def code_hash(chapter: str) -> str:
-    """The hash of the numerical code behind a chapter's report, as it is now."""
-    cells = jupytext.read(source(pages(chapter)[1])).cells
-    return numerical_hash(cell.source for cell in cells if cell.cell_type == "code")
+    """The hash of the numerical code behind a chapter's last page, as it is now."""
+    return numerical_hash(cell.source for cell in _code(pages(chapter)[-1]))
+
+
+def requests(chapter: str) -> str | None:
+    """A hash of what a chapter's pages ask of the experiments; None if they ask nothing."""
+    cells = [cell for page in pages(chapter) for cell in _code(page)]
+    defaults = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]
+    return request_hash(defaults, [cell.source for cell in cells])
 
 
 def executed(page: str, out: Path) -> Path:
@@ -83,12 +108,12 @@ def _digest(paths: Iterable[Path], *more: object) -> str:
     return digest.hexdigest()
 
 
-def _inputs(chapter: str, profile: str, seed: int) -> str:
+def _inputs(chapter: str, *choices: object) -> str:
     """A hash of everything that goes into a run, down to its prose and the installed versions."""
     library = [p for p in PACKAGE.rglob("*.py") if "_bundle" not in p.relative_to(PACKAGE).parts]
     versions = sorted(f"{one.name} {one.version}" for one in importlib.metadata.distributions())
-    data = (project_root() / "data").glob("*")
-    return _digest([*map(source, pages(chapter)), *library, *data], profile, seed, versions)
+    data = (project_root() / "data").rglob("*")
+    return _digest([*map(source, pages(chapter)), *library, *data], *choices, versions)
 
 
 def _outputs(chapter: str, out: Path) -> str:
@@ -96,21 +121,14 @@ def _outputs(chapter: str, out: Path) -> str:
     return _digest([*kept, *(out / "figures" / chapter).glob("*")])
 
 
-def execute(
-    chapter: str,
-    profile: str,
-    seed: int,
-    out: Path,
-    cache: Path,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-) -> None:
-    """Run a chapter's lesson and report, leaving their notebooks, figures and results in `out`.
+def execute(chapter: str, profile: str, seed: int, out: Path, computing: Computing) -> None:
+    """Run a chapter's pages, leaving their notebooks, figures and results in `out`.
 
     If they are there already, and nothing that they depend on has changed, it is not run again.
     """
-    inputs = _inputs(chapter, profile, seed)
-    if (results(chapter, out) or {}).get("stamp") == inputs + _outputs(chapter, out):
+    inputs = _inputs(chapter, profile, seed, computing.fresh)
+    stamp = (results(chapter, out) or {}).get("stamp")
+    if stamp == inputs + _outputs(chapter, out) and not computing.fresh:
         log.info("%s is up to date", chapter)
         return
     log.info("running %s (%s profile, seed %d)", chapter, profile, seed)
@@ -119,29 +137,34 @@ def execute(
     figures = (out / "figures" / chapter).resolve()
     shutil.rmtree(figures, ignore_errors=True)
     with tempfile.TemporaryDirectory() as folder:
-        draft, values = Path(folder) / "input.ipynb", Path(folder) / "values.json"
-        settings = {
-            "figures": str(figures),
-            "values": str(values),
-            "cache": str(cache.resolve()),
-            "jobs": jobs,
-            "scheduler": scheduler,
-        }
-        with mock.patch.dict(os.environ, {SETTINGS: json.dumps(settings)}):
+        draft, values, used = (Path(folder) / name for name in ("page.ipynb", "values", "used"))
+        used.touch()
+        places = {"figures": figures, "values": values, "used": used}
+        settings = asdict(computing) | places | {"cache": computing.cache.resolve()}
+        with mock.patch.dict(os.environ, {SETTINGS: json.dumps(settings, default=str)}):
             for page in pages(chapter):
                 target = executed(page, out).resolve()
                 target.parent.mkdir(parents=True, exist_ok=True)
                 nbformat.write(jupytext.read(source(page)), draft)
                 _run(page, draft, target, {"profile": profile, "seed": seed})
                 _tidy(target)
-        if not values.exists():
-            raise EddybookError(f"the report of {chapter} never made its Report object")
-        run = json.loads(values.read_text(encoding="utf-8"))
+        run = blank_run(chapter, profile, seed)
+        if chapter in studies():
+            if not values.exists():
+                raise EddybookError(f"the report of {chapter} never made its Report object")
+            run = json.loads(values.read_text(encoding="utf-8"))
+        run["recipes"] = list(map(json.loads, dict.fromkeys(used.read_text().splitlines())))
     if profile == "paper" and (missing := _without_values(chapter, run)):
         raise EddybookError(f"{chapter} gave no value to {', '.join(missing)} in the paper profile")
     run["stamp"] = inputs + _outputs(chapter, out)
     summary.write_text(json.dumps(run), encoding="utf-8")
     log.info("  %s took %.0f s", chapter, time.monotonic() - start)
+
+
+def blank_run(chapter: str, profile: str, seed: int) -> dict[str, Any]:
+    """A run's results, before any value has been given."""
+    run = {"chapter": chapter, "profile": profile, "seed": seed, "code_hash": code_hash(chapter)}
+    return run | {"claims": {}, "findings": {}, "readings": {}}
 
 
 def _without_values(chapter: str, run: dict[str, Any]) -> list[str]:
@@ -184,7 +207,9 @@ def _tidy(path: Path) -> None:
     notebook.metadata.pop("papermill", None)
     cells: list[Any] = []
     for cell in notebook.cells:
-        cell.metadata = {k: v for k, v in cell.metadata.items() if k in ("tags", "jupyter")}
+        cell.metadata = {
+            k: v for k, v in cell.metadata.items() if k in ("tags", "jupyter", "mystnb")
+        }
         if "injected-parameters" in cell.metadata.get("tags", []):
             for line in cell.source.strip().splitlines()[1:]:
                 name = line.partition(" = ")[0]

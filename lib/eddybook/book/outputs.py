@@ -1,12 +1,16 @@
-"""A Sphinx extension that sets what `Page` shows as ordinary prose, figures and tabs."""
+"""A Sphinx extension that sets what `Page` shows as prose, figures, tabs and exercises."""
 
+import re
+from itertools import takewhile
 from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
+from sphinx.util import docname_join
 from sphinx_design.shared import create_component
 
 TAB = "Tab: "  # starts the plain-text form of an output that opens a tab
+FOLD = "<details><summary><b>Answer</b></summary>", "</details>"  # how Jupyter folds an answer
 
 
 def _forms(output: nodes.Element) -> dict[str, nodes.Element]:
@@ -31,8 +35,8 @@ def _set_cell(cell: nodes.Element, outputs: nodes.Element) -> None:
     for output in list(outputs.children):
         forms = _forms(output)
         plain = forms["text/plain"].astext() if "text/plain" in forms else ""
-        if "image/png" in forms:
-            image = next(iter(forms["image/png"].findall(nodes.image)))
+        if picture := forms.get("image/png", forms.get("image/gif")):
+            image = next(iter(picture.findall(nodes.image)))
             image["alt"] = plain
             place += (uncaptioned := nodes.figure("", image))
         elif "text/markdown" not in forms:
@@ -46,20 +50,56 @@ def _set_cell(cell: nodes.Element, outputs: nodes.Element) -> None:
             uncaptioned += [nodes.legend("", *rest)] if rest else []
             uncaptioned = None
         else:
-            place += forms["text/markdown"].children
+            prose = forms["text/markdown"].children
+            place += [part for part in prose if part.astext().strip() not in FOLD]
     cell.remove(outputs)
     cell.parent.replace(cell, [cell] * bool(cell.children) + page.children)
 
 
+def _box(title: str, classes: list[str], parts: list[nodes.Node]) -> nodes.Element:
+    for part in parts:
+        part.parent.remove(part)
+    return nodes.admonition("", nodes.title(title, title), *parts, classes=classes)
+
+
+def _is_solution(node: nodes.Node) -> bool:
+    return isinstance(node, nodes.container) and "tag_solution" in node["classes"]
+
+
+def _set_exercise(heading: nodes.strong) -> None:
+    """Box the prose that a bold "Exercise" starts, and fold the `solution` cells that follow it.
+
+    The classes are those of sphinx-exercise, whose directives JupyterLab would show raw.
+    """
+    section, start = heading.parent.parent, heading.parent.parent.index(heading.parent)
+    question = list(takewhile(lambda node: not _is_solution(node), section[start:]))
+    cells = list(takewhile(_is_solution, section[start + len(question) :]))
+    title = heading.astext().rstrip(".")
+    heading.parent.remove(heading)
+    asked = _box(title, ["exercise"], [part for part in question if part.children])
+    answer = _box(f"Answer to {title.partition(':')[0].lower()}", ["solution", "dropdown"], cells)
+    section[start:start] = [asked, answer]
+
+
+def _point_at_page(link: nodes.Element) -> None:
+    """A link to NAME.py works in JupyterLab. In a build, that page has another extension."""
+    path, _, anchor = link.get("reftarget", "").partition("#")
+    if path.endswith(".py"):
+        page = docname_join(link["refdoc"], path.removesuffix(".py"))
+        link.attributes.update(refdomain="doc", reftarget=page, reftargetid=anchor or None)
+
+
 def _set_page(_: Any, doctree: nodes.document) -> None:
+    for bold in list(doctree.findall(nodes.strong)):
+        if re.match(r"Exercise \d+:", bold.astext()):
+            _set_exercise(bold)
     for node in list(doctree.findall(nodes.container)):
         if node.get("nb_element") == "cell_code_output":
             _set_cell(node.parent, node)
     for figure in doctree.findall(nodes.figure):
         doctree.set_id(figure)  # Sphinx warns of a figure with none
-    # A link to NAME.py works in JupyterLab. In a build, that page has another extension.
     for link in doctree.findall(addnodes.pending_xref):
-        link["reftarget"] = link.get("reftarget", "").removesuffix(".py")
+        _point_at_page(link)
 
 
 def setup(app: Any) -> dict[str, bool]:

@@ -57,7 +57,8 @@ def check(chapters: Sequence[str], out: Path) -> bool:
     for chapter, run in built.items():
         if run["profile"] != "quick":
             raise EddybookError(
-                f"the baselines are for the quick profile; {chapter} has {run['profile']}"
+                f"the baselines are for the quick profile, and {chapter} has {run['profile']} in "
+                f"{out}; run make check, or eddybook build first"
             )
         folders = _baseline_folder(chapter), out / "figures" / chapter, out / "check" / chapter
         for name, faults in compare_folders(*folders, run["seed"] == SEEDS[0]).items():
@@ -94,6 +95,6 @@ def update(chapters: Sequence[str], out: Path) -> None:
         seeds = SEEDS + MORE_SEEDS.get(chapter, ())
         folders = [out / "seeds" / str(seed) for seed in seeds]
         for seed, folder in zip(seeds, folders, strict=True):
-            notebooks.execute(chapter, "quick", seed, folder, cache=out / "cache")
+            notebooks.execute(chapter, "quick", seed, folder, notebooks.Computing(out / "cache"))
         write_baselines([f / "figures" / chapter for f in folders], _baseline_folder(chapter))
         print(f"wrote {_baseline_folder(chapter)}")

@@ -4,12 +4,11 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from IPython.display import HTML
 
-from eddybook.book import claims, readings, tables
+from eddybook.book import claims, notebooks, readings, tables
 from eddybook.book.claims import Claim
 from eddybook.book.page import Page
 from eddybook.diagnostics.skill import mean_and_error
@@ -23,8 +22,7 @@ class Report(Page):
         super().__init__(study, profile, seed)
         self._claims = {claim.id: claim for claim in claims.all_claims() if claim.chapter == study}
         self._readings = {one.reading: one for one in readings.all_readings(study)}
-        self._run: dict[str, Any] = {"chapter": study, "profile": profile, "seed": seed}
-        self._run |= {"code_hash": self._code_hash, "claims": {}, "findings": {}, "readings": {}}
+        self._run = notebooks.blank_run(study, profile, seed)
         self._save()
 
     def __getitem__(self, id: str) -> str:

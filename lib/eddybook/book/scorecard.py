@@ -17,6 +17,7 @@ from sphinx.util.docutils import SphinxDirective, SphinxRole
 from eddybook.book import claims, notebooks, readings, tables
 
 KINDS = ("replication", "twin", "real", "calibration")
+DRAWING = ("figure", "animation")  # the methods of a page
 
 
 @functools.cache  # a page asks once for each value, and it means parsing the chapter
@@ -49,7 +50,7 @@ def totals() -> str:
 
     names = {
         name: _link(notebooks.pages(name)[1], "", notebooks.title(name))
-        for name in notebooks.select()
+        for name in notebooks.studies()
     }
     rows = [
         [label, *(cell(name, k) for k in KINDS)] for name, label in (names | {"All": "All"}).items()
@@ -114,7 +115,7 @@ def drawn_figures(chapter: str) -> list[Drawn]:
     for page in notebooks.pages(chapter):
         text = notebooks.source(page).read_text(encoding="utf-8")
         for call in ast.walk(ast.parse(text)):
-            if isinstance(call, ast.Call) and getattr(call.func, "attr", "") == "figure":
+            if isinstance(call, ast.Call) and getattr(call.func, "attr", "") in DRAWING:
                 before = "\n".join(text.splitlines()[: call.lineno])
                 heading = re.findall(r"^# #{1,3} (.*)", before, re.MULTILINE)[-1]
                 alt = next(word.value for word in call.keywords if word.arg == "alt")

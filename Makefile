@@ -1,13 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYQG := _build/pyqg/bin
+QUICK := _build/quick
 ROUNDING := _build/rounding
 DISPATCH := from numpy._core._multiarray_umath import __cpu_dispatch__ as all; print(*all)
 
-.PHONY: book test lint check check-rounding install bench scaling
+.PHONY: book reproduce renew lab test lint stored check check-rounding install bench scaling
 
+# The paper-scale book, from the stored results where their code is unchanged.
 book: install
-	$(BIN)/eddybook build
+	$(BIN)/eddybook build --profile paper
+
+# The same with everything computed afresh, and each claim printed beside the record.
+reproduce: install
+	$(BIN)/eddybook build $(CHAPTERS) --profile paper --fresh --out _build/reproduced
+
+# Bring the stored results and the record up to date with the code.
+renew: install
+	$(BIN)/eddybook build $(CHAPTERS) --profile paper --renew
+
+lab: book .venv/lab-installed
+	$(BIN)/python scripts/lab.py $(LAB_OPTIONS)
 
 test: install
 	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
@@ -17,8 +30,13 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-check: book
-	$(BIN)/eddybook check
+stored: install
+	$(BIN)/eddybook check --stored
+
+# A short run of every chapter, which no stored result serves, against the figures' baselines.
+check: install
+	$(BIN)/eddybook build $(CHAPTERS) --out $(QUICK)
+	$(BIN)/eddybook check $(CHAPTERS) --out $(QUICK)
 
 # The same check with none of this processor's own vector instructions in NumPy or the kernels.
 check-rounding: install
@@ -41,6 +59,10 @@ $(PYQG)/pyqg-installed:
 	$(PYTHON) -m venv $(dir $(PYQG))
 	$(PYQG)/pip install --quiet 'cython<3' 'numpy<2' 'setuptools<70' setuptools_scm wheel pyfftw==0.13.1
 	$(PYQG)/pip install --quiet --no-build-isolation 'numpy<2' pyqg==0.7.2
+	touch $@
+
+.venv/lab-installed: .venv/installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[lab]'
 	touch $@
 
 .venv/installed: pyproject.toml constraints.txt

@@ -2,7 +2,7 @@ title: eddybook
 author: the eddybook developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", benchmarks, lib, scripts, tests, "**/.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", benchmarks, lab, lib, scripts, tests, "**/.ipynb_checkpoints"]
 bibtex_bibfiles: [chapters/references.bib]
 
 # For a plain `jupyter-book build .`; `eddybook build` runs the notebooks itself. MyST-NB's own
@@ -39,6 +39,8 @@ sphinx:
     html_static_path: [docs/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3
+    togglebutton_hint: Show
+    togglebutton_hint_hide: Hide
     default_role: literal
     # Anything here makes a second header, whose hidden button takes over the phone's menu.
     html_theme_options: {navbar_persistent: []}

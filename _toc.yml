@@ -3,11 +3,13 @@ root: chapters/introduction
 parts:
   - caption: Lessons
     chapters:
+      - file: chapters/primer
       - file: chapters/heat_transport
       - file: chapters/mixed_layer
       - file: chapters/vortex_assimilation
       - file: chapters/barotropic
       - file: chapters/dynamic_interpolation
+      - file: chapters/conclusions
   - caption: Reports
     chapters:
       - file: chapters/scorecard

@@ -13,50 +13,27 @@
 # %% [markdown]
 # # Testing barotropic dynamics by regression and Kalman smoothing
 #
-# *After [Chechelnitsky (1996)](references.md). The thesis's TOPEX/POSEIDON and ECMWF grids are not at hand, so all the SSH here is
-# simulated. A twin tests the thesis's methods. It cannot confirm its verdict on the real Pacific.
-# [The report](reports/barotropic.py) has the thesis's claims, the rest of its sixty figures, and where we depart from it.*
-#
-# ## The question
-#
-# Theory says that at periods of days to months the wind moves the whole water column as one. If so,
-# the sea surface height $\eta$ should obey one linear equation, with no free parameters:
-#
-# $$
-# \partial_t \nabla^2 \eta + h\,J\!\left(\eta, \frac{f}{h}\right)
-# = \frac{f}{\rho g h} \operatorname{curl} \boldsymbol\tau + \frac{\beta \tau^x}{\rho g h}, \tag{1.6}
-# $$
-#
-# for depth $h$, wind stress $\boldsymbol\tau$, density $\rho$, and the Coriolis parameter $f$ with its gradient $\beta$. The
-# Jacobian $J$ measures flow across the contours of $f/h$. Such depth-independent flow is called *barotropic*. The thesis tested this on the first two years of
-# TOPEX/POSEIDON, and rejected it. We repeat its tests on an ocean whose barotropic share we know. Then we
-# ask what it could not: would they have accepted an ocean that *was* barotropic?
-#
-# ## The method
-#
-# **Differentiate the data.** At each grid point, take terms from the left of (1.6) as an output $z$, and
-# terms from the right as inputs $\mathbf{u}$. Then fit an autoregression with external inputs (ARX),
-#
-# $$ z(t) + \sum_k a_k\, z(t - k) = \sum_j \mathbf{b}_j \cdot \mathbf{u}(t - j) + e(t), \tag{3.3} $$
-#
-# by least squares. If the balance holds, the fit explains the output, and its coefficients are positive
-# everywhere. No boundary conditions are needed, but differences amplify noise.
-#
-# **Or integrate the model.** Step (1.6) from one ten-day map to the next,
-#
-# $$ \mathbf{q}(t + 1) = \mathbf{A}\mathbf{q}(t) + \mathbf{B}\mathbf{w}(t) + \mathbf{u}(t), \tag{4.1} $$
-#
-# where $\mathbf{q}$ is the map of $\eta$, and $\mathbf{w}$ is the wind and the boundary values. Here $\mathbf{u}$ is the *control*, the
-# model's unknown error. A [Kalman filter](introduction.md#one-update-five-times) corrects each forecast with the data (4.7 to 4.11), and a smoother then uses the
-# later data too (4.12 to 4.18). If the balance holds, the *forecast* explains the data.
+# *After the thesis of [Chechelnitsky (1996)](references.md). Its satellite and weather data are not at hand, so all the SSH here is
+# simulated. That tests the thesis's methods. It cannot confirm its verdict on the real Pacific.
+# [The report](reports/barotropic.py) has the thesis's claims, the rest of its sixty figures, and where we depart from it. From the primer you need
+# [potential vorticity](primer.py#potential-vorticity), [the Kalman filter](primer.py#the-kalman-filter), [the smoother](primer.py#the-smoother) and
+# [the rivals](primer.py#judging-an-estimate).*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+ssh_noise = 0.02  # m rms, the altimeter's error in each cell; 0 to 0.05
+eddy_height = 0.031  # m rms, of the twin's eddies in quiet water; 0 to 0.1
+basin_height = 0.027  # m rms, of its slow, basin-wide anomalies; 0 to 0.1
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-import numpy as np
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
 from eddybook.book.page import Page
+
+lesson = Page("barotropic", profile, seed)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the imports"}
+import numpy as np
+from eddybook import style
 from eddybook.book.tables import number
 from eddybook.diagnostics.skill import mean_and_error
 from eddybook.earth import DENSITY, GRAVITY
@@ -70,13 +47,131 @@ from eddybook.studies.barotropic import (
 )
 from eddybook.studies.barotropic.twins import Settings
 
-lesson = Page("barotropic", profile, seed)
-
 
 def mean(samples):
     """The mean over the twins, with its standard error, for the prose."""
     return number(*mean_and_error(samples))
 
+
+# %% [markdown]
+# ## The question
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+lesson.figure(
+    "problem",
+    figures.ideas.problem(),
+    alt="Two sections through the ocean with the same bump in the surface. In one the whole column flows, and in the other only a warm upper layer.",
+    caption="""
+    **The problem, in a sketch.** Two oceans with the same sea surface, whose bump is drawn far too high. The crosses and dots are currents into and out of the page. An altimeter cannot tell (a) from (b), though (a) moves many
+    times as much water.
+    """,
+)
+
+# %% [markdown]
+# Theory says that at periods of days to months the wind moves the whole water column as one. Such flow is *barotropic*. If the theory holds, then the sea surface height (SSH) is easy to predict from the wind, and
+# it tells us of the currents right down to the bottom. The thesis tested this on the first two years of the TOPEX/POSEIDON altimeter, and rejected it.
+#
+# We repeat its tests on an ocean whose barotropic share we know. Then we ask what it could not: would they have accepted an ocean that *was* barotropic?
+#
+# ## The idea, on a toy
+#
+# This lesson is about testing an equation against noisy data. Take an ocean of one number, $\eta$, which the wind $w$ pushes and friction restores. In each ten-day *cycle* of the satellite,
+#
+# $$ \eta(t) - 0.9\,\eta(t - 1) = w(t). $$
+#
+# We have the wind, and noisy measurements of $\eta$. There are two ways to check the equation.
+#
+# - **Differentiate the data.** Work out the left side from the measurements, and see how much of it the wind explains.
+# - **Integrate the model.** Run the equation with the wind, and see how much of the measurements that run explains.
+
+
+# %%
+def respond(wind, kept):
+    eta = np.zeros(len(wind))
+    for t in range(1, len(wind)):
+        eta[t] = kept * eta[t - 1] + wind[t]
+    return eta
+
+
+def explained_by(estimate, target):
+    return 1 - np.var(target - estimate) / np.var(target)
+
+
+def two_tests(noise, model_kept=0.9, cycles=5000):
+    rng = np.random.default_rng(seed)
+    wind = rng.standard_normal(cycles)
+    eta = respond(wind, kept=0.9)
+    seen = eta + noise * eta.std() * rng.standard_normal(cycles)
+    left_side = seen[1:] - model_kept * seen[:-1]
+    return {
+        "Differentiate": explained_by(wind[1:], left_side),
+        "Integrate": explained_by(respond(wind, model_kept), seen),
+    }
+
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+fig, (ax,) = style.panels("")
+noises = np.linspace(0, 1.5, 31)
+tried = [two_tests(noise) for noise in noises]
+for name, dashes in (("Integrate", "-"), ("Differentiate", "--")):
+    ax.plot(noises, [scores[name] for scores in tried], dashes, label=name)
+ax.set(
+    xlabel="The noise's rms, over the signal's",
+    ylabel="Explained variance",
+    xlim=(0, 1.5),
+    ylim=(0, 1.02),
+)
+ax.legend()
+half = two_tests(0.5)
+lesson.figure(
+    "toy",
+    fig,
+    alt="Both tests' scores fall as noise is added, and that which differentiates falls much faster.",
+    caption=f"""
+    **Two tests of an equation that is exactly true,** on simulated data. With noise of half the signal's size, integrating explains {half["Integrate"]:.0%}, but differentiating only {half["Differentiate"]:.0%}.
+    """,
+)
+
+# %% [markdown]
+# A difference of neighbouring values removes most of a smooth signal, and doubles the noise's variance. So a low score need not mean a wrong equation. Why differentiate at all, then? Because it can be done at each point alone, with no
+# starting state and no boundaries. And integrating has a weakness of its own.
+#
+# **Exercise 1: A model with too little friction.** Take away the noise, but let the model keep 0.99 of $\eta$ in each cycle, where the ocean keeps 0.9. Predict which test suffers more. Check, and explain.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+frictionless = two_tests(noise=0, model_kept=0.99)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+Differentiating still explains {number(frictionless["Differentiate"])}. Integrating explains {number(frictionless["Integrate"])}, which is worse than guessing zero. Over one step the model's error is small. But a long run
+adds up all those errors, and remembers winds that the ocean has long forgotten. The remedy is to restart the run from the data in every cycle, which is what a Kalman filter does.
+""")
+
+# %% [markdown]
+# ## The method
+#
+# ### The equation
+#
+# When the whole column moves as one, its thickness is the ocean's depth $h$, and its potential vorticity is $(f + \zeta)/h$. Only a twist can change that, and the twist is the *curl* of the wind's stress $\boldsymbol\tau$, which is $\partial_x \tau^y - \partial_y \tau^x$. For slow
+# currents the vorticity $\zeta$ is far less than the Coriolis parameter $f$, so we keep only its rate of change. Geostrophy gives both $\zeta$ and the current from the SSH, $\eta$. With the thesis's equation numbers, the result is
+#
+# $$
+# \partial_t \nabla^2 \eta + h\,J\!\left(\eta, \frac{f}{h}\right)
+# = \frac{f}{\rho g h} \operatorname{curl} \boldsymbol\tau + \frac{\beta \tau^x}{\rho g h}, \tag{1.6}
+# $$
+#
+# for density $\rho$. The first term is the change of spin. The second is flow across the contours of $f/h$, towards the pole or up a slope. On the right is the wind, with a small second term because $f$ changes northward, at the rate $\beta$. The equation is
+# linear, and has no constant that we could tune.
+#
+# If the bottom is flat and the flow steady, the left side is just $\beta\,\partial_x \eta$. That is **Sverdrup's balance**, in which the wind's curl drives water across the lines of latitude.
+#
+# ### Differentiating: regression
+#
+# At each grid point, take terms from the left of (1.6) as an *output* $z$, and terms from the right as *inputs* $\mathbf{u}$. Then find the coefficients that leave the least squared error $e$ in
+#
+# $$ z(t) + \sum_k a_k\, z(t - k) = \sum_j \mathbf{b}_j \cdot \mathbf{u}(t - j) + e(t). \tag{3.3} $$
+#
+# This is a *regression*. The sums let it use earlier values too, though most of the fits below have only $\mathbf{b}_0$. If the balance holds, the fit explains the output, and the coefficients have the signs that (1.6) gives them.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.figure(
@@ -90,22 +185,35 @@ lesson.figure(
 )
 
 # %% [markdown]
+# ### Integrating: the Kalman filter
+#
+# Step (1.6) from one ten-day map to the next. It is linear, so the step is a product of matrices:
+#
+# $$ \mathbf{q}(t + 1) = \mathbf{A}\mathbf{q}(t) + \mathbf{B}\mathbf{w}(t) + \mathbf{u}(t). \tag{4.1} $$
+#
+# The thesis writes $\mathbf{q}$ for the state, which is the map of $\eta$. What we know of the forcing is $\mathbf{w}$: the wind, and the SSH on the edges of the region. Here $\mathbf{u}$ is the
+# model's unknown error, the primer's random kick. The filter corrects each forecast with the data (4.7 to 4.11), and the smoother then uses the
+# later data too (4.12 to 4.18). If the balance holds, the ten-day *forecast* explains the data.
+
+# %% [markdown]
 # ## The twin
 #
-# The twin covers the Pacific at 2°, for 82 cycles, over real ETOPO relief. Its winds are the real monthly
+# The twin covers the Pacific at 2°, for 82 cycles, over the real sea floor, or *relief*. Its winds are the real monthly
 # means from July 1989 on, plus random storms. Its SSH is the sum of:
 #
-# - the **barotropic** response to those winds, with a 20-day drag, stepped twice a day. Each cell is seen
-#   at only two instants in a cycle, so that fast signals alias;
-# - a seasonal **steric** signal, from the warming and cooling of the water;
-# - baroclinic **eddies**, which drift west, and slow **basin-wide** anomalies. Both ignore the wind;
-# - 2 cm of **noise**, and **outliers** in the six cycles when the POSEIDON instrument flew.
+# - the **barotropic** response to those winds, with a friction, or *drag*, that takes 20 days, stepped twice a day. Each cell is seen
+#   at only two instants in a cycle, so that fast signals [alias](primer.py#aliasing);
+# - a seasonal **steric** signal, as the water swells with warmth and shrinks again;
+# - **eddies** of the upper ocean, which drift west, and slow **basin-wide** anomalies. Both ignore the wind;
+# - 2 cm of **noise**, and **outliers** in the six cycles when the satellite used its second instrument, POSEIDON.
 #
 # Its amplitudes were tuned to ten figures that the thesis reports, the `calibration` rows of the report's claims. The outliers are put
 # where the thesis found them, so Figs. 4, 6 and 7 of the report agree with it by construction.
+#
+# `lesson.run` gives the result of one of the library's costly experiments.
 
 # %%
-settings = Settings(profile)
+settings = Settings(profile, ssh_noise, eddy_height, basin_height)
 twins = lesson.run(description.describe_twins, settings)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -127,7 +235,7 @@ lesson.figure(
     alt="A map of temporal variance.",
     caption=f"""
     **Figure 5.** The simulated variance in time, {number(twins["variance"]["gridded"][0])} cm² on average. The outliers' cells are off the scale. The
-    thin line, here and below, is the 4000 m isobath.
+    thin line, here and below, is where the ocean is 4000 m deep.
     """,
 )
 lesson.tab("Both filters")
@@ -144,8 +252,8 @@ lesson.figure(
 # %% [markdown]
 # ## The regressions
 #
-# The thesis climbs a ladder of balances. The *inverted barometer*, $\zeta_a = -p/\rho g$, is the sea's static
-# response to the air pressure $p$. Columns of the grid are numbered $i$, from the west.
+# The thesis climbs a ladder of balances. The *inverted barometer*, $\zeta_a = -p/\rho g$, is the dent that a high
+# air pressure $p$ makes in the sea; this $\zeta$ is a height, and no vorticity. Columns of the grid are numbered $i$, from the west.
 #
 # | Model | Output | Inputs | Data |
 # | --- | --- | --- | --- |
@@ -159,11 +267,11 @@ lesson.figure(
 # Every series loses its seasonal cycle, and is scaled to unit variance. Each input carries its factors from
 # (1.6), such as $f$, so **the physics expects a positive coefficient in both hemispheres**. The pressure's should be
 # zero, since the SSH is already corrected for it. As in the
-# thesis, a fit is scored on the data that it was fitted to, and "significant" means one standard error. Cells
+# thesis, a fit is scored on the data that it was fitted to, and a coefficient is called "significant" if it is more than one standard error from zero. Cells
 # within 5° of the equator are left out.
 #
 # Every fit explains something by chance. To measure how much, we also fit it to *shuffled* forcing, whose Fourier phases are
-# random. That keeps the forcing's spectra, and cuts its link to the ocean. Each histogram below marks this null with a dotted line.
+# random. That keeps the forcing's spectra, and cuts its link to the ocean. What the fit then explains is its *null*, which each histogram below marks with a dotted line.
 
 # %%
 fits = lesson.run(regressions.fit_models, settings)
@@ -230,12 +338,44 @@ lesson.agrees(
 )
 
 # %% [markdown]
+# **Exercise 2: The wrong wind.** Run the forcing backward in time, so that it has nothing to do with the SSH. Predict how much (3.15) then explains. Check, and explain what the fit was really using.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+backward = [series[::-1] for series in forcing]
+_, with_wrong_wind = regress(here, [*backward, west])
+_, neighbour_alone = regress(here, [west])
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+It explains {with_wrong_wind:.0%}, against {explained_315:.0%} with the right wind. The neighbour alone explains {neighbour_alone:.0%}. Two cells 170 km apart share their large-scale SSH, whatever causes it. So a good
+score for (3.15) says that the sea is smooth, and not that the wind drives it.
+""")
+
+# %% [markdown]
+# **Exercise 3: Something for nothing.** Fit three inputs of pure noise to an output of pure noise. Predict the explained variance with 82 values, and with only 13. Try it many times, and explain.
+
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+def chance(count, trials=2000):
+    rng = np.random.default_rng(seed)
+    cases = rng.standard_normal((trials, 4, count))
+    return np.mean([regress(case[0], case[1:])[1] for case in cases])
+
+
+by_luck = {count: chance(count) for count in (82, 13)}
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+They explain {by_luck[82]:.1%} and {by_luck[13]:.0%}. Once its mean is gone, a series of $n$ values can vary in $n - 1$ independent ways, its *degrees of freedom*. Any three inputs can match three of them, so chance
+explains $3/(n - 1)$. Smoothing a long series leaves it with few degrees of freedom, however many values it has. Watch for that in the slow fits below.
+""")
+
+# %% [markdown]
 # ### A flat bottom
 #
-# The simplest balance is Sverdrup's, in which the wind's curl drives a steady flow across the lines of latitude. Written as (3.15) it seems to work, and better still on slow signals or
+# Sverdrup's balance has $\partial_x \eta$ on its left, which is a cell less its neighbour. Written as (3.15) it seems to work, and better still on slow signals or
 # averaged data. But the neighbour's SSH does nearly all the explaining. Move it to the left, as (3.17) does,
-# and little is left. Splitting the curl in two explains slightly more, and Akaike's final prediction
-# error, which charges for the extra input, shows no gain. Figs. 17 to 19 and 26 of the report have the slow and the averaged fits.
+# and little is left. Figs. 17 to 19 and 26 of the report have the slow and the averaged fits.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 explained = fits["explained"]
@@ -255,7 +395,7 @@ lesson.figure(
     alt="Signs of the coefficients of model 3.15.",
     caption="""
     **Figure 15.** Its coefficients, for the simulated SSH. Only the neighbour's is significant nearly
-    everywhere. By chance alone, a third of the cells would be coloured, or more, since the series are autocorrelated.
+    everywhere. By chance alone, a third of the cells would be coloured, or more, since successive values are not independent.
     """,
 )
 lesson.figure(
@@ -319,7 +459,7 @@ lesson.figure(
     alt="Ratios of the sizes of the terms of model 3.20.",
     caption="""
     **Figure 44.** The sizes of its inputs, against the output's; Fig. 43 of the report has the sizes themselves.
-    The simulated zonal stress is too small to close the gap.
+    The simulated eastward stress is too small to close the gap.
     """,
 )
 
@@ -342,8 +482,8 @@ filters = lesson.run(filtering.run_filters, settings)
 # ### The filter, in code
 #
 # That ran the filter and the smoother in three boxes. Here they are again, for the northeast. The library's model gives the matrix
-# $\mathbf{A}$, by stepping each cell's unit bump through one cycle, and $\mathbf{B}\mathbf{w}$, by stepping the wind and the boundary values from rest.
-# Every cell is observed, so the thesis's observation matrix is the identity.
+# $\mathbf{A}$: each of its columns is what becomes of a bump in one cell, after one cycle. It gives $\mathbf{B}\mathbf{w}$ by stepping the wind and the boundary values from rest.
+# Every cell is observed, so the primer's $\mathbf{H}$ is the identity.
 
 # %%
 box = filtering.example_problem(filters)
@@ -352,16 +492,22 @@ space = box.state_space()
 A, Bw = space.transition, space.forcing
 Q, R = space.system_noise, space.observation_noise
 
-q, P = data[0], 2 * R  # the first map, and P(0)
-forecasts, analyses = [(q, P)], [(q, P)]
-for t in range(len(data) - 1):
-    q = A @ q + Bw[t]  # Eq. 4.7
-    P = A @ P @ A.T + Q  # Eq. 4.8
-    forecasts.append((q, P))
-    K = np.linalg.solve(P + R, P).T  # Eq. 4.9: P (P + R)⁻¹
-    q = q + K @ (data[t + 1] - q)  # Eq. 4.10
-    P = P - K @ P  # Eq. 4.11
-    analyses.append((q, P))
+
+def run_filter(Q, R):
+    q, P = data[0], 2 * R  # the first map, and P(0)
+    forecasts, analyses = [(q, P)], [(q, P)]
+    for t in range(len(data) - 1):
+        q = A @ q + Bw[t]  # Eq. 4.7
+        P = A @ P @ A.T + Q  # Eq. 4.8
+        forecasts.append((q, P))
+        K = np.linalg.solve(P + R, P).T  # Eq. 4.9: P (P + R)⁻¹
+        q = q + K @ (data[t + 1] - q)  # Eq. 4.10
+        P = P - K @ P  # Eq. 4.11
+        analyses.append((q, P))
+    return forecasts, analyses
+
+
+forecasts, analyses = run_filter(Q, R)
 
 # %% [markdown]
 # The smoother starts from the filter's last map, and carries each correction back in time. Then (4.41) scores the estimates.
@@ -400,6 +546,21 @@ lesson.agrees(
 )
 
 # %% [markdown]
+# **Exercise 4: A perfect score.** Tell the filter that the data are nearly perfect, with a ten-thousandth of their error variance. Predict what happens to the share that the filter explains, and to the forecast's. Check, and explain which of the two is a test of the model.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+trusting = [
+    share_explained(np.array([q for q, _ in states]))
+    for states in run_filter(Q, R / 10_000)
+]
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+The filter's share goes from {number(share_explained(filtered))} to {number(trusting[1])}, and the forecast's from {number(share_explained(forecast))} to {number(trusting[0])}. The filter is scored on the very map that it has just been given, so we can
+raise its score at will, with any model. Only the forecast is made before its map is seen.
+""")
+
+# %% [markdown]
 # ### The northeast
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -415,8 +576,7 @@ lesson.figure(
 )
 
 # %% [markdown]
-# The filter's share says nothing about the dynamics, since it has just seen the data. Only the forecast is a test, and
-# even that is given each new map's boundary values. These maps are so smooth that their edges say much about their middles. So the
+# Even the forecast is given each new map's boundary values. These maps are so smooth that their edges say much about their middles. So the
 # rival to beat is the smoothest field with those edges, the one with $\nabla^2\eta = 0$, which knows no dynamics at all. The
 # forecast does not beat it.
 
@@ -431,7 +591,7 @@ lesson.figure(
 )
 
 # %% [markdown]
-# The report has the errors' estimates and the other two boxes, and asks why our forecast does worse than the thesis's.
+# The report has the errors' estimates and the other two boxes, and shows why our forecast does worse than the thesis's: the twin has a drag, and (1.6) has none.
 #
 # ## Beyond the thesis
 #
@@ -443,7 +603,7 @@ lesson.figure(
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 by_chance = fits["null"]
 lesson.say(f"""
-With shuffled forcing, the low-passed fit of (3.15) explains {mean(by_chance["3.15", "low-passed"])}, against
+With shuffled forcing, the slow, or *low-passed*, fit of (3.15) explains {mean(by_chance["3.15", "low-passed"])}, against
 {mean(explained["3.15", "low-passed"])} with the true forcing. That of (3.17) explains {mean(by_chance["3.17", "low-passed"])}, against
 {mean(explained["3.17", "low-passed"])}.
 
@@ -483,15 +643,25 @@ against {pure["slow", "null"]}, so in that form the test has some power. The ful
 {pure["full", "null"]}.
 
 A forecast with the thesis's model explains {pure["forecast"]} away from the boundary, where one with the twin's own drag and
-energy-conserving form explains {pure["matched"]}, and the boundary data alone {pure["laplace"]}. So a poor forecast may reject the
+equations explains {pure["matched"]}, and the boundary data alone {pure["laplace"]}. So a poor forecast may reject the
 model's details, and not barotropic dynamics.
 
 Other tests do tell the oceans apart. The thesis's model beats persistence on the interior cells once the barotropic share
-passes {crossing["forecast"]}, and the twin's own at {crossing["matched"]}. The fit to (3.20) is significant, with autocorrelation allowed
+passes {crossing["forecast"]}, and the twin's own at {crossing["matched"]}. The fit to (3.20) is significant, once its true degrees of freedom are allowed
 for, in {pure["significant"]} of the wholly barotropic cells, and in {mean(sweep["scores"]["significant"][:, 0])} of those with no barotropic part.
 """)
 
 # %% [markdown]
+# ## What we learnt
+#
+# - Differentiating data amplifies their noise, and integrating a model adds up its errors. Either test can give a low score to an equation that is nearly right.
+# - A score means nothing without its null. Slow fits explain much by chance, a neighbour explains much by being near, and a box's edges explain much of its middle.
+# - Score the forecast, never the analysis.
+# - Before you trust a test's "no", try it on a twin where the answer is "yes".
+#
+# **When not to use it.** Not on a record with only a dozen degrees of freedom, unless you measure chance too. Not near the equator, where geostrophy fails. And do not read a rejection as proof that the flow is not barotropic, where eddies
+# are strong or the friction is unknown.
+#
 # ## On your own data
 #
 # ```bash
@@ -499,5 +669,5 @@ for, in {pure["significant"]} of the wholly barotropic cells, and in {mean(sweep
 # eddybook assimilate ssh.nc wind.nc -o smoothed.nc --box 180 224 30 50 --resolution 2
 # ```
 #
-# `regress` adds a `p_value` that allows for autocorrelation. [Using your own data](../docs/your-data.md) has worked
+# `regress` adds a `p_value`, the chance of so good a fit if the wind did nothing. [Using your own data](../docs/your-data.md) has worked
 # examples.

@@ -14,49 +14,24 @@
 # # Dynamic interpolation of sea surface height
 #
 # *After [Ubelmann, Klein and Fu (2015)](references.md). [The report](reports/dynamic_interpolation.py) has the paper's
-# claims, the controls, and where we depart from it.*
-#
-# ## The question
-#
-# A wide-swath altimeter sees eddies a few tens of kilometres across, but comes back only every ten
-# days or so. By then a small eddy has travelled several times its own width. Averaging the two maps
-# does not put it halfway: it leaves two half-strength ghosts, one at each end of the journey. Can
-# the simplest possible dynamics carry the eddy across the gap instead?
-#
-# ## The method
-#
-# Sea surface height (SSH) $\eta$ gives the geostrophic streamfunction,
-#
-# $$ \psi = \frac{g}{f}\,\eta, \tag{3} $$
-#
-# for gravity $g$ and Coriolis parameter $f$. Suppose that the flow is all in the first baroclinic mode: a
-# moving upper ocean over a still abyss. Its one length is the Rossby radius $L_R$, and one map
-# also gives its potential vorticity (PV),
-#
-# $$ q = \nabla^2\psi - \frac{\psi}{L_R^2}, \tag{2} $$
-#
-# and over a few weeks the flow merely carries its PV about:
-#
-# $$ \frac{\partial q}{\partial t} + J(\psi, q) = 0. \tag{1} $$
-#
-# Here $J(\psi, q) = \psi_x q_y - \psi_y q_x$ is advection, and the equation numbers are the paper's. We call
-# this model the *propagator*. It has no forcing or friction, so it runs backward as well as forward. Carry the first map forward to get $\eta_f(t)$, and the second backward to get
-# $\eta_b(t)$. The paper's *dynamic interpolation* is their mean, $(\eta_f + \eta_b)/2$.
-#
-# The mean is better than either run for a simple reason. Whatever (1) leaves out, such as the deep
-# flow, pushes the forward run one way and the backward run the other. To first order in time these
-# errors cancel at the middle of the gap.
+# claims, the controls, and where we depart from it. From the primer you need [geostrophy](primer.py#geostrophy),
+# [the Rossby radius](primer.py#the-rossby-radius) and [potential vorticity](primer.py#potential-vorticity).*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
-rossby_radius = 25e3  # m, the interpolator's
-oi_time_scale = 10  # days
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+rossby_radius = 25e3  # m, the interpolator's; 10e3 to 60e3
+oi_time_scale = 10  # days, of the report's optimal interpolation; 3 to 30
+map_noise = 0.0  # m rms, in the two maps at the ends of a gap; 0 to 0.01
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-import numpy as np
-from eddybook import Grid
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
 from eddybook.book.page import Page
+
+lesson = Page("dynamic_interpolation", profile, seed)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the imports"}
+import numpy as np
+from eddybook import Grid, style
 from eddybook.book.tables import number
 from eddybook.diagnostics.flow import apply_in_fourier_space
 from eddybook.diagnostics.skill import rms
@@ -74,18 +49,151 @@ from eddybook.studies.dynamic_interpolation.claims import resolved_km
 from eddybook.studies.dynamic_interpolation.gaps import mid_gap_gain
 from eddybook.studies.dynamic_interpolation.settings import Settings
 
-lesson = Page("dynamic_interpolation", profile, seed)
+# %% [markdown]
+# ## The question
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+lesson.figure(
+    "problem",
+    figures.problem(),
+    alt="An eddy at two places ten days apart, and the mean of the two maps, which has two weak eddies.",
+    caption="""
+    **The problem, in a sketch.** An eddy is seen twice, ten days apart. On day 5 it was at the dashed circle. The mean of the two maps has nothing there.
+    """,
+)
 
 # %% [markdown]
+# A *wide-swath* altimeter maps a strip of ocean, not just a line, and sees eddies a few tens of kilometres across. But it comes back only every ten
+# days or so, and by then a small eddy has travelled several times its own width. The usual way to fill the gap is a straight line in time at each point, *linear interpolation*. That
+# does not put the eddy halfway. It leaves two half-strength ghosts, one at each end of the journey. Can
+# the simplest possible dynamics carry the eddy across the gap instead?
+#
+# ## The idea, on a toy
+#
+# Take one bump on a line, carried by a steady current. Suppose that we have a model of that current, but a poor one, whose speed is 20% too low. There are two ways to use it. Carry the first map *forward* to the middle
+# of the gap, or carry the last map *backward* to it. Dynamic interpolation does both, and takes their mean.
+
+# %%
+line = np.linspace(-200, 200, 801)  # km
+
+
+def bump(centre):
+    return 20 * np.exp(-(((line - centre) / 25) ** 2))  # cm
+
+
+def fill_middle(speed, model_speed, gap=10):  # km a day, and days
+    start, end = -speed * gap / 2, speed * gap / 2  # so it passes 0 at mid-gap
+    forward = bump(start + model_speed * gap / 2)
+    backward = bump(end - model_speed * gap / 2)
+    return {
+        "linear": (bump(start) + bump(end)) / 2,
+        "forward": forward,
+        "backward": backward,
+        "dynamic": (forward + backward) / 2,
+    }
+
+
+def miss(estimate):  # its rms error, over that of guessing a flat sea
+    return rms(estimate - bump(0)) / rms(bump(0))
+
+
+toy = fill_middle(speed=8, model_speed=6.4)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+fig, (left, right) = style.panels(
+    "The middle of the gap", "Against the model's error", height=3.3
+)
+left.fill_between(line, bump(0), color="0.85", lw=0, label="Truth")
+slowness = np.linspace(0, 1, 41)
+for name, look in figures.CURVES.items():
+    left.plot(line, toy[name], **look)
+    right.plot(
+        100 * slowness,
+        [miss(fill_middle(8, 8 * (1 - s))[name]) for s in slowness],
+        **look,
+    )
+left.set(xlabel="Distance (km)", ylabel="SSH (cm)", xlim=(-100, 100))
+right.set(
+    xlabel="The model's speed is too low by (%)",
+    ylabel="Relative rms error",
+    xlim=(0, 100),
+    ylim=0,
+)
+style.legend_below(fig, left)
+lesson.figure(
+    "toy",
+    fig,
+    alt="Estimates of a moving bump, and their errors against the error in the model's speed.",
+    caption=f"""
+    **A simulated bump.** (a) The forward run falls short on one side, and the backward run on the other. Each has a relative error of {miss(toy["forward"]):.2f}, their mean {miss(toy["dynamic"]):.2f}, and
+    the straight line {miss(toy["linear"]):.2f}. (b) A model in which nothing moves is linear interpolation.
+    """,
+)
+
+# %% [markdown]
+# The mean is much better than either run. Call the bump's shape $b(x)$, and let each run fall short by a distance $d$. By Taylor's theorem the two runs are
+#
+# $$ b(x \pm d) = b \pm d\,b' + \tfrac12 d^2\,b'' + \dots $$
+#
+# The term in $d$ has opposite signs, so in the mean it cancels, and only the term in $d^2$ is left. The same goes for any steady fault of the model: it pushes the forward run one way, and the backward run the other.
+# This is why a crude model is enough.
+#
+# **Exercise 1: A better model.** Make the model's speed 10% too low in place of 20%. Predict by what factor the forward run's error falls, and by what factor the mean's does. Check, and explain.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+better = fill_middle(speed=8, model_speed=7.2)
+factors = {name: miss(toy[name]) / miss(better[name]) for name in toy}
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+The forward run's error falls {factors["forward"]:.1f} times, and the mean's {factors["dynamic"]:.1f} times. Halving $d$ halves a term in $d$, and quarters a term in $d^2$.
+""")
+
+# %% [markdown]
+# **Exercise 2: Worse than nothing.** Let the bump move so fast that the ghosts are far apart. Predict whether linear interpolation is then better or worse than guessing a flat sea. Try 30 km a day, and explain the number that you get.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+far_apart = miss(fill_middle(speed=30, model_speed=0)["linear"])
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+It is worse: its error is {far_apart:.2f} times the flat sea's. It misses the whole true bump, as the flat sea does, and adds two false ones of half the height. Their squares add up to $1 + \\frac14 + \\frac14$, whose
+root is that number.
+""")
+
+# %% [markdown]
+# ## The method
+#
+# The toy was told the current. In the ocean we must work it out, and all that we have is one map of sea surface height (SSH), $\eta$. Three steps get us from there to the next map. The equation numbers are the paper's.
+#
+# **The map gives the current.** By geostrophy, the streamfunction is
+#
+# $$ \psi = \frac{g}{f}\,\eta, \tag{3} $$
+#
+# for gravity $g$ and Coriolis parameter $f$.
+#
+# **The map gives something that the current carries.** That is not $\eta$ itself: the current runs along the contours of $\eta$, and so could never move them. It is the potential vorticity (PV). But PV depends on how the flow changes with depth, which
+# we cannot see. So we assume the simplest case, a moving upper layer over a still abyss. All that we need to know of it is one length, the Rossby radius $L_R$, and then
+#
+# $$ q = \nabla^2\psi - \frac{\psi}{L_R^2}. \tag{2} $$
+#
+# **Carrying it gives the next map.** Wind and friction take months to change an eddy, so for a few weeks we ignore them, and the small $\beta$ term too:
+#
+# $$ \frac{\partial q}{\partial t} + J(\psi, q) = 0. \tag{1} $$
+#
+# The Jacobian $J(\psi, q) = \psi_x q_y - \psi_y q_x$ is advection, the subscripts being derivatives. Inverting (2) turns the new $q$ back into $\psi$, and (3) into $\eta$.
+#
+# We call this model the *propagator*. Having no friction, it runs backward as well as forward. Carry the first map forward to get $\eta_f(t)$, and the second backward to get
+# $\eta_b(t)$. The paper's **dynamic interpolation** is their mean, $(\eta_f + \eta_b)/2$.
+#
 # ## The method in code
 #
-# On a periodic square, a derivative multiplies each Fourier mode by its wavenumber, and (2) is inverted by a
-# division. So the whole propagator is a few lines.
+# On a periodic square, a derivative multiplies each Fourier mode by $i$ times its wavenumber, and (2) is inverted by a
+# division. `apply_in_fourier_space` does such a multiplication, so the whole propagator is a few lines. A *tendency* is a rate of change.
 
 # %%
 f = 1e-4  # s⁻¹
 grid = Grid(nx=96, ny=96, length_x=480e3, length_y=480e3)
-to_pv = -(grid.wavenumber**2) - 1 / rossby_radius**2  # Eq. 2, mode by mode
 
 
 def jacobian(a, b):
@@ -94,66 +202,123 @@ def jacobian(a, b):
     return a_x * b_y - a_y * b_x
 
 
-def tendency(eta):
+def tendency(eta, radius):
+    to_pv = -(grid.wavenumber**2) - 1 / radius**2  # Eq. 2, mode by mode
     psi = GRAVITY / f * eta  # Eq. 3
     q = apply_in_fourier_space(psi, to_pv)  # Eq. 2
     q_t = -jacobian(psi, q)  # Eq. 1
     return f / GRAVITY * apply_in_fourier_space(q_t, 1 / to_pv)
 
 
-def propagate(eta, duration, steps=200):
-    dt = duration / steps  # negative to run backward
-    for _ in range(steps):
-        eta = eta + dt * tendency(eta + dt / 2 * tendency(eta))
+def propagate(eta, days, radius):
+    dt = np.sign(days) * 3600  # s; negative to run backward
+    for _ in range(round(24 * abs(days))):
+        guess = eta
+        for share in (1 / 3, 1 / 2, 1):  # a Runge–Kutta step, in three stages
+            guess = eta + share * dt * tendency(guess, radius)
+        eta = guess
     return eta
 
 
 # %% [markdown]
 # Dynamic interpolation is then one run each way. To try it, we set a high beside a low, so that each carries the
-# other along, and take that pair's maps four days apart.
+# other along. A test against the very same model would be too kind, so the toy's true Rossby radius is 30 km, which is not quite the interpolator's.
 
 
 # %%
-def interpolate(first, last, gap, time):
-    forward = propagate(first, time)
-    backward = propagate(last, time - gap)
+def daily_maps(eta, days, radius):
+    maps = [eta]
+    for _ in range(abs(days)):
+        maps.append(propagate(maps[-1], np.sign(days), radius))
+    return np.array(maps)
+
+
+def interpolate(first, last, gap, radius):
+    forward = daily_maps(first, gap, radius)
+    backward = daily_maps(last, -gap, radius)[::-1]
     return (forward + backward) / 2
 
 
-x, y = grid.x - grid.x.mean(), grid.y[:, None] - grid.y.mean()
-first = -0.3 * y / 50e3 * np.exp(-(x**2 + y**2) / 50e3**2)  # m
-last = propagate(first, 4 * DAY)
-middle = interpolate(first, last, gap=4 * DAY, time=2 * DAY)
+x, y = grid.x - 170e3, grid.y[:, None] - grid.y.mean()
+pair = -0.2 * y / 40e3 * np.exp(-(x**2 + y**2) / 40e3**2)  # m
+truth = daily_maps(pair, 16, radius=30e3)
+filled = interpolate(truth[0], truth[16], gap=16, radius=rossby_radius)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
+lesson.animation(
+    "crossing",
+    figures.crossing(grid, truth, filled),
+    alt="A pair of eddies crosses the frame. Linear interpolation fades it out and in, and dynamic interpolation moves it.",
+    caption="""
+    **A simulated pair of eddies crosses a 16-day gap.** Both estimates know only the first and the last map. The linear one fades one ghost out as it fades the other in. The dynamic one
+    moves. The thin lines are the truth's contours.
+    """,
+)
 model = Propagator(Mesh.plane(grid.ny, grid.y[1], f), rossby_radius)
-runs = one_way_estimates(Gap(first, last, 4 * DAY, np.array([2 * DAY])), model)
+short_gap = Gap(truth[4], truth[8], 4 * DAY, np.array([2 * DAY]))
 lesson.agrees(
-    "the change from the first map to the middle one",
-    middle - first,
-    np.mean(runs, axis=0)[0] - first,
-    tolerance=0.03,
+    "the change in the first two days of a 4-day gap",
+    interpolate(truth[4], truth[8], 4, rossby_radius)[2] - truth[4],
+    np.mean(one_way_estimates(short_gap, model), axis=0)[0] - truth[4],
+    tolerance=0.05,
 )
 
 # %% [markdown]
 # The library solves the same equations by finite differences, so that it can also have edges and coasts. The
 # experiments use it.
 #
+# **Exercise 3: A lone eddy.** Replace the pair by one round high. Predict how far the propagator moves it in a day. Check, and explain what this means for an eddy that rides on a current which is missing from our maps.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+lone = 0.1 * np.exp(-(x**2 + y**2) / 40e3**2)
+change = {
+    name: rms(propagate(eta, 1, rossby_radius) - eta) / rms(eta)
+    for name, eta in (("lone", lone), ("pair", pair))
+}
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+It does not move. Its map changes by {change["lone"]:.2%} in a day, where the pair's changes by {change["pair"]:.0%}. Its $\\psi$ and its $q$ have the same round contours, so the current carries $q$ round in circles,
+and $J = 0$. An eddy moves only if something else in the map moves it. A map of sea level *anomalies* has lost the mean current, so the propagator will leave the eddy behind. Give it the absolute height.
+""")
+
+# %% [markdown]
+# **Exercise 4: The wrong radius.** Fill the 16-day gap with a Rossby radius of 10 km, a third of the true one. Predict whether the eddies move too fast or too slowly, and whether the result can be much worse than a straight line. Check at
+# mid-gap, and explain from (2).
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+slow = interpolate(truth[0], truth[16], gap=16, radius=10e3)
+middles = {
+    "usual": filled[8],
+    "small": slow[8],
+    "linear": (truth[0] + truth[16]) / 2,
+}
+wrong = {name: rms(m - truth[8]) / rms(truth[8]) for name, m in middles.items()}
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+Too slowly. The relative error is {wrong["small"]:.2f}, against {wrong["usual"]:.2f} with the lesson's radius and {wrong["linear"]:.2f} for the straight line. The stretching term of (2) has the contours of $\\psi$, so the current cannot move it: only
+the vorticity is carried. Inversion then divides that change by $k^2 + l^2 + 1/L_R^2$. The smaller $L_R$ is, the less the map changes, and so too small a radius leads back towards linear interpolation.
+""")
+
+# %% [markdown]
 # ## A simulated ocean
 #
-# The paper's truth is a primitive-equation channel on a 2 km grid, which we do not have. Our
-# stand-in is a five-layer [quasigeostrophic ocean](../docs/qg-model.md), 1000 km by 2000 km on a
+# Our toy obeyed the propagator's own equation. The real test is an ocean that does not. The paper's truth is a current in a channel, simulated with the full equations of motion on a 2 km grid, which we do not have. Our
+# stand-in, or *twin*, is a five-layer [quasigeostrophic ocean](../docs/qg-model.md), 1000 km by 2000 km on a
 # 3 km grid, which we map at 5 km. Its eddies feed on an eastward current that is strongest at the surface, and its thin top
-# layers make fronts. It has a barotropic mode, higher baroclinic modes, β and bottom drag. The interpolator knows none of these.
+# layers make sharp fronts. Its deep water moves, and it has β and friction on the bottom. The interpolator knows none of these.
+#
+# `lesson.run` gives the result of one of the library's costly experiments.
 
 # %%
-settings = Settings(profile, rossby_radius, oi_time_scale)
+settings = Settings(profile, rossby_radius, oi_time_scale, map_noise)
 shown = lesson.run(experiments.show_ocean, settings)
 result = lesson.run(experiments.fill_gaps, settings)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.say(f"""
-We start from a spun-up state, shifted and disturbed according to the seed, and save the SSH every
+We start from a state whose eddies have had time to grow, shifted and disturbed according to the seed, and save the SSH every
 12 hours. The first {settings.training_days} days are set aside for fitting; the next
 {settings.scored_days} are scored. At paper scale there are four such records. The current's own SSH slope is part of each map, as it would be
 in a map of absolute dynamic topography.
@@ -170,7 +335,7 @@ lesson.figure(
     turbulent=True,
 )
 lesson.say(f"""
-The flow is nearly steady. When the spin-up ends, its surface eddy energy is growing by {ocean.energy_drift():.0%} in 100 days.
+The flow is nearly steady: at the start, its surface eddy energy is growing by {ocean.energy_drift():.0%} in 100 days.
 """)
 
 # %% [markdown]
@@ -205,7 +370,7 @@ lesson.figure(
 # ## How long a gap?
 #
 # Cut the scored record into gaps that do not overlap, fill each one, and take the error variance
-# over the whole domain, as the paper does. The *gain* is the share of the linear error variance
+# over the whole domain, as the paper does. The *gain*, which here is no Kalman gain, is the share of the linear error variance
 # that dynamic interpolation removes at mid-gap. Its ± is the standard error over the records,
 # or over their gaps if that is larger.
 
@@ -229,8 +394,9 @@ lesson.figure(
 # %% [markdown]
 # ## Which scales are recovered?
 #
-# Error variance is ruled by the large eddies. To see each scale alone, take the coherence between
-# an estimate and the truth, from their cross-spectrum $C_s$ and their spectra $S$:
+# Error variance is ruled by the large eddies. To see each scale alone, take the *coherence* between
+# an estimate and the truth. It is their squared correlation, among the Fourier modes of one wavelength: one is perfect, and zero is no skill. It comes from the mean
+# product of their modes, the cross-spectrum $C_s$, and from the mean squares of each, their spectra $S$:
 #
 # $$ C = \frac{|C_s(\eta_\text{true}, \eta_\text{est})|^2}{S(\eta_\text{true})\,S(\eta_\text{est})}. $$
 
@@ -256,8 +422,8 @@ lesson.figure(
 #    $(1-s)\,\eta_f + s\,\eta_b$. This returns the observed map at each end, and cancels a steady
 #    drift of the two runs at *every* time, not only in the middle.
 # 2. **Add β**, the northward gradient of $f$, as a term $\beta\,\partial\psi/\partial x$ in (1).
-# 3. **Fit the Rossby radius.** The surface flow is not all in the first mode, so the best $L_R$ need
-#    not be the true one. We choose it by leaving maps out of the training days, which are not scored.
+# 3. **Fit the Rossby radius.** The twin is not one layer over an abyss, so the best $L_R$ need
+#    not be the one that its layers imply. We choose it by leaving maps out of the training days, which are not scored.
 #
 # Each change is added to those before it, and scored on the error variance over the whole of the
 # 10-day gaps.
@@ -273,8 +439,8 @@ lesson.figure(
     caption=f"""
     **Three refinements, on the simulated ocean.** (a) Weighting by time removes the error at the ends
     of the gap, and is by far the largest gain. (b) The fit, whose dashed line is at
-    {refined["radius"] / 1e3:.0f} km. That is below the first mode's radius, as expected if the higher
-    modes hold part of the surface flow.
+    {refined["radius"] / 1e3:.0f} km. That is below the twin's largest radius, 25 km, as expected if part of its
+    surface flow is shallower.
     """,
     turbulent=True,
 )
@@ -283,8 +449,8 @@ lesson.figure(
 # ## Real maps
 #
 # Now the same test on real altimetry: 91 daily maps of the Mediterranean from DUACS, the standard gridded product, April to June 2005
-# ([credits](../docs/data.md)). We use the public function, which weights by time, includes β, and
-# takes the Rossby radius from a climatology. Nothing is fitted.
+# ([credits](../docs/data.md)). We use the interpolator of the `eddybook interpolate` command, which weights by time, includes β, and
+# takes the Rossby radius from an atlas. Nothing is fitted.
 
 # %%
 real = lesson.run(real_maps.fill_real_gaps, settings)
@@ -312,6 +478,16 @@ interpolation of several weeks of tracks, which smooths away the fast, small edd
 the loss. But it makes these maps a poor test of the paper's idea, since the withheld map shares its data with the two that are kept. We
 have shown a gain only on noise-free simulated snapshots.
 """)
+
+# %% [markdown]
+# ## What we learnt
+#
+# - A map of SSH holds both a current and the PV that it carries, so one map is enough to start a forecast.
+# - Running a crude model from both ends of a gap cancels its error to first order. On simulated snapshots, that removes most of a straight line's error, and resolves eddies of about half the size.
+# - Weight the two runs by time. The plain mean spoils the maps that we were given.
+#
+# **When not to use it.** Not on maps that have already been smoothed in time, as the standard gridded products have, unless a test on your own maps says that it helps. Not within about 10° of the equator, where geostrophy
+# fails. And not where the wind or the tides change the SSH within the gap, since (1) has neither.
 
 # %% [markdown]
 # ## On your own maps

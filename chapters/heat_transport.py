@@ -14,93 +14,27 @@
 # # Eddy heat transport from sparse altimetry
 #
 # *After [Keating, Majda and Smith (2012)](references.md). All the data are simulated, as the paper's are.
-# [The report](reports/heat_transport.py) has the paper's claims, the controls, and where we depart from it.*
-#
-# ## The question
-#
-# Eddies carry heat poleward because their warm water tends to be moving poleward and their cold
-# water equatorward. An altimeter is badly placed to measure this. It sees only the upper ocean, on a
-# grid coarser than the eddies, about once in the time that an eddy takes to turn over. How much of
-# the heat flux can be recovered all the same?
-#
-# ## The method
-#
-# **The ocean** has two layers, of fractional depths $d_1 = 0.2$ and $d_2 = 0.8$, with a mean shear
-# $U_0 = U_1 - U_2$ that feeds the eddies. Each layer's streamfunction $\psi_i$ carries its potential vorticity (PV) $q_i$
-# about. With the paper's equation numbers,
-#
-# $$
-# \partial_t q_i + J(\psi_i, q_i) + U_i\,\partial_x q_i + \Pi_i\,\partial_x \psi_i
-# = -\delta_{i2}\, r \nabla^2 \psi_i, \tag{2.1}
-# $$
-#
-# $$
-# q_1 = \nabla^2\psi_1 + d_2 k_D^2 (\psi_2 - \psi_1), \qquad
-# q_2 = \nabla^2\psi_2 + d_1 k_D^2 (\psi_1 - \psi_2). \tag{2.2}
-# $$
-#
-# $J$ is advection, $1/k_D$ is the deformation radius, and the drag $r$ acts on the lower layer alone. The mean PV gradients
-# are $\Pi_1 = \beta + k_D^2 d_2 U_0$ and $\Pi_2 = \beta - k_D^2 d_1 U_0$, where $\beta$ is the planet's own. Temperature is
-# proportional to $\tau = \sqrt{d_1 d_2}\,(\psi_1 - \psi_2)$. With the poleward velocity $v_1$, and brackets for a mean
-# over the domain, the heat flux is
-#
-# $$ \langle v_1 \tau \rangle = -\sqrt{d_1/d_2}\; k_D^{-2} \langle v_1 q_1 \rangle. \tag{2.4} $$
-#
-# The part from $\psi_1$ alone averages to zero. All of the flux lies in the phase lag between the
-# layers, and the lower layer is never seen.
-#
-# **The vertical structure** of each Fourier mode $\hat\psi$ comes from climatology, as two empirical orthogonal
-# functions (EOFs), $(\chi^+, \chi^-)^T = \mathbf{V}\,(\hat\psi_1, \hat\psi_2)^T$. The simplest
-# estimate, which the paper calls optimal interpolation (OI), sets the weaker one to zero:
-#
-# $$ \hat\psi_2 \approx -\frac{V_{21}}{V_{22}}\,\hat\psi_1. \tag{2.6} $$
-#
-# **The mean stochastic model** (MSM) replaces the turbulence by a damped, randomly forced
-# oscillator for each EOF,
-#
-# $$ \partial_t \chi = -(\gamma - i\omega)\chi + \sigma \dot W, \tag{3.1} $$
-#
-# where $\dot W$ is white noise. The constants match the EOF's energy $e$, and the time integral $T + i\Theta$
-# of its autocorrelation:
-#
-# $$ \gamma = \frac{T}{T^2 + \Theta^2}, \qquad \omega = \frac{-\Theta}{T^2 + \Theta^2}, \qquad \sigma^2 = 2\gamma e. \tag{3.14} $$
-#
-# The model is linear, so the Kalman filter is exact for it.
-#
-# **Super-resolution** makes use of aliasing. A network of $2N \times 2N$ points resolves wavenumbers up to its
-# Nyquist wavenumber, $N$. It does not lose the shorter waves: it adds them to the long ones,
-#
-# $$ \hat\psi^\text{obs}_{kl} = \sum_{p,\,s} \hat\psi_{1}(k + 2Np,\; l + 2Ns) + \text{noise}. \tag{3.7} $$
-#
-# The members of each *aliasing set* differ in energy, frequency and memory, so a small Kalman filter
-# can share the observation among them. We observe at $N_\text{obs}$, and estimate all modes with
-# $|k|, |l| \le N_\text{filt}$. We write "4 to 16" for $N_\text{obs} = 4$ and $N_\text{filt} = 16$.
-#
-# **SPEKF**, the stochastic parameterised extended Kalman filter, lets the damping $m$ and a forcing $a$
-# wander, and estimates these two *biases* too:
-#
-# $$ \partial_t \chi = -m\chi + a + \sigma \dot W, \tag{3.15a} $$
-#
-# $$ \partial_t m = -\lambda_m (m - \bar m) + \sigma_m \dot W_m, \tag{3.15b} $$
-#
-# $$ \partial_t a = -\lambda_a a + \sigma_a \dot W_a. \tag{3.15c} $$
-#
-# Here $\bar m = \gamma - i\omega$, and the paper sets the other constants by a rule of thumb:
-#
-# $$ \sigma_m = 5\sigma, \qquad \sigma_a = \sigma, \qquad \lambda_m = \lambda_a = 0.1\gamma + 5i\omega. \tag{3.18} $$
-#
-# The forecast mean is exact, and the forecast covariance comes from an ensemble of 100 random paths, or *members*.
+# [The report](reports/heat_transport.py) has the paper's claims, the controls, and where we depart from it. From the primer you need
+# [potential vorticity](primer.py#potential-vorticity), [the Kalman filter](primer.py#the-kalman-filter), [aliasing](primer.py#aliasing) and
+# [EOFs](primer.py#empirical-orthogonal-functions).*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
-noise_share = 0.05  # the noise's kinetic energy, as a share of the flow's
-other_drag = 1.5  # times the true drag, for a wrong climatology
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+noise_share = 0.05  # noise's kinetic energy over the flow's; 0.01 to 0.5
+other_drag = 1.5  # times the true drag, for a wrong climatology; 0.7 to 2
+n_filt = 8  # waves across the domain, in the lesson's own filter; 4 to 16
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-import numpy as np
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
 from eddybook.book.page import Page
+
+lesson = Page("heat_transport", profile, seed)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the imports"}
+import numpy as np
+from eddybook import style
 from eddybook.book.tables import number, table
+from eddybook.diagnostics.skill import rms
 from eddybook.estimation.super_resolution.filters import msm_filter
 from eddybook.studies.heat_transport import figures
 from eddybook.studies.heat_transport.comparison import (
@@ -113,17 +47,227 @@ from eddybook.studies.heat_transport.settings import Settings
 from eddybook.studies.heat_transport.survey import survey_oceans
 from eddybook.studies.heat_transport.truth import unpack
 
-lesson = Page("heat_transport", profile, seed)
+# %% [markdown]
+# ## The question
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+lesson.figure(
+    "problem",
+    figures.problem(),
+    alt="A wave in two layers, with the lower one shifted. Warm water then moves poleward, and cold water equatorward.",
+    caption="""
+    **The problem, in a sketch.** (a) One wave in an ocean of two layers. The lower layer's wave is shifted, and the altimeter sees only the dots. (b) Because of that shift, the
+    water that moves poleward is, on average, the warmer.
+    """,
+)
 
 # %% [markdown]
+# Eddies carry heat poleward because their warm water tends to be moving poleward and their cold
+# water equatorward. An altimeter is badly placed to measure this. It sees only the upper ocean, on a
+# grid coarser than the eddies, about once in the time that an eddy takes to turn over. How much of
+# the heat flux can be recovered all the same?
+#
+# ## The idea, on two toys
+#
+# ### The flux is a lag
+#
+# Let the upper layer have the streamfunction $\psi_1$, and the lower one $\psi_2$. Where $\psi_1$ exceeds $\psi_2$, the boundary between them is pushed down, and the column holds more warm water. So $\psi_1 - \psi_2$
+# stands for temperature. The poleward velocity in the upper layer is $v_1 = \partial\psi_1/\partial x$, and the heat flux is the mean of their product.
+
+# %%
+x = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+
+
+def flux_of_one_wave(lag_degrees):
+    psi1, v1 = np.cos(x), -np.sin(x)
+    psi2 = 0.5 * np.cos(x - np.radians(lag_degrees))  # shifted east by the lag
+    return np.mean(v1 * (psi1 - psi2))
+
+
+# %% [markdown]
+# **Exercise 1: The best lag.** Predict the flux when the layers are in step, and the lag that makes it greatest. Try some lags. Then explain why even a perfect map of $\psi_1$ cannot give the flux.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+lags = np.arange(-180, 181, 15)
+fluxes = np.array([flux_of_one_wave(lag) for lag in lags])
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+In step, the flux is {abs(flux_of_one_wave(0)):.2f}. It is greatest, {fluxes.max():.2f}, at a lag of {lags[fluxes.argmax()]}°, and the opposite lag reverses it. The part $v_1\\psi_1$ is the derivative of $\\psi_1^2/2$, so it averages to zero round
+the line. All the flux is in $-v_1\\psi_2$. Every one of these oceans has the same $\\psi_1$, and so looks the same from space.
+""")
+
+# %% [markdown]
+# ### Two waves in one number
+#
+# The second trouble is aliasing: a coarse grid sees only the *sum* of a long wave and a short one. One sum cannot be split. But a series of sums can, if the two waves behave differently in time.
+#
+# Write each wave as a complex amplitude $\chi$. A travelling wave's phase turns steadily, at its frequency $\omega$, and turbulence makes it forget itself, at a rate $\gamma$. So in a time $\Delta t$ it is multiplied by
+# $F = e^{-(\gamma - i\omega)\Delta t}$, and gets a random kick, which makes up the lost share $1 - |F|^2$ of its mean square, or *energy*.
+#
+# That is a linear model with noise, which is what the Kalman filter needs. Below is the primer's filter for a vector of such waves, with one observed number, $G\chi$. We use the paper's letters: $F$ for the primer's $A$, $G$ for $\mathbf{H}$,
+# $R$ for $\mathbf{P}$, and $R_\text{sys}$ for $\mathbf{Q}$. With complex numbers, a transpose also takes the conjugate. `rate` is $\gamma - i\omega$, and `noise` is the variance of the observation's error.
+
+
+# %%
+def filter_set(observed, G, rate, energy, dt, noise):
+    F = np.exp(-rate * dt)  # Eq. 3.5
+    R_sys = np.diag(energy * (1 - abs(F) ** 2))  # Eq. 3.5
+    chi, R = np.zeros(len(F)), np.diag(energy)  # start from climatology
+    history = []
+    for y in observed:
+        chi = F * chi  # Eq. 3.3, the forecast
+        R = F[:, None] * R * F.conj() + R_sys
+        K = R @ G.conj() / (G @ R @ G.conj() + noise)
+        chi = chi + K * (y - G @ chi)  # Eq. 3.4, the analysis
+        R = R - np.outer(K, G @ R)
+        history.append(chi)
+    return np.array(history)
+
+
+# %% [markdown]
+# We give it two equally strong waves that travel opposite ways, and let it see only their sum.
+
+
+# %%
+def split_two_waves(omega, gamma, steps=2000):
+    rate = gamma - 1j * np.array(omega)
+    F = np.exp(-rate)
+    rng = np.random.default_rng(seed)
+    kicks = rng.normal(size=(steps, 2, 2)) @ [1, 1j] / np.sqrt(2)
+    true = kicks.copy()
+    for t in range(1, steps):
+        true[t] = F * true[t - 1] + np.sqrt(1 - abs(F) ** 2) * kicks[t]
+    both = np.ones(2)
+    found = filter_set(true @ both, both, rate, energy=both, dt=1, noise=0)
+    return true, found, rms(abs(found - true)) / rms(abs(true))
+
+
+true, found, toy_error = split_two_waves(omega=[0.3, -1.0], gamma=0.03)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+fig, axes = style.panels(
+    "The sum, as observed", "The slow wave", "The fast wave", sharey=True
+)
+axes[0].plot(true[:40].sum(axis=1).real, "o-", color=style.GREY, ms=3, lw=1)
+for n, ax in enumerate(axes[1:]):
+    ax.plot(true[:40, n].real, "k", label="Truth")
+    ax.plot(found[:40, n].real, "--", color=style.RED, label="Filter")
+for ax in axes:
+    ax.set_xlabel("Step")
+axes[0].set_ylabel("Real part of χ")
+style.legend_below(fig, axes[1])
+lesson.figure(
+    "toy",
+    fig,
+    alt="The sum of two waves, and each of them as the filter recovers it.",
+    caption=f"""
+    **Two simulated waves, from their sum alone.** Within a few steps the filter has parted them. Its rms error is {toy_error:.2f} of their size. Giving each wave half of the sum would
+    leave {rms(abs(true.mean(axis=1, keepdims=True) - true)) / rms(abs(true)):.2f}.
+    """,
+)
+
+# %% [markdown]
+# This is **super-resolution**: recovering waves that are too short for the grid.
+#
+# **Exercise 2: When it fails.** Predict the error if the two waves have the same frequency. Predict it again if they keep their frequencies, but forget themselves within a step, with $\gamma = 2$. Try both, and explain.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+*_, same_frequency = split_two_waves(omega=[0.3, 0.3], gamma=0.03)
+*_, no_memory = split_two_waves(omega=[0.3, -1.0], gamma=2)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+The errors are {same_frequency:.2f} and {no_memory:.2f}, which is no better than giving each wave half. The filter tells waves apart by how each goes on from one observation to the next. That needs them to go on differently,
+and to go on at all. Keep the second case in mind for Fig. 3, where many waves of a turbulent ocean forget themselves between maps.
+""")
+
+# %% [markdown]
+# ## The method
+#
+# The paper joins those two ideas. It takes the lag between the layers from *climatology*, which here means statistics from a long, fully known run of the same ocean. And it takes each wave's present amplitude from the filter. The equation numbers are the paper's.
+#
+# ### The ocean and its flux
+#
+# The ocean has two layers, which take the shares $d_1 = 0.2$ and $d_2 = 0.8$ of its depth. They have steady eastward currents $U_1$ and $U_2$, whose difference $U_0$ feeds the eddies. Each layer carries its own potential vorticity (PV) $q_i$:
+#
+# $$
+# \partial_t q_i + J(\psi_i, q_i) + U_i\,\partial_x q_i + \Pi_i\,\partial_x \psi_i
+# = -\delta_{i2}\, r \nabla^2 \psi_i, \tag{2.1}
+# $$
+#
+# $$
+# q_1 = \nabla^2\psi_1 + d_2 k_D^2 (\psi_2 - \psi_1), \qquad
+# q_2 = \nabla^2\psi_2 + d_1 k_D^2 (\psi_1 - \psi_2). \tag{2.2}
+# $$
+#
+# This is the primer's model, with $1/k_D$ for the Rossby radius, and three additions. The steady current carries PV too. It also tilts the boundary between the layers, which changes the northward gradient of PV from $\beta$ to
+# $\Pi_1 = \beta + k_D^2 d_2 U_0$ and $\Pi_2 = \beta - k_D^2 d_1 U_0$. And the bottom drags at the rate $r$, where $\delta_{i2}$ means that only layer 2 feels it.
+#
+# Temperature is proportional to $\tau = \sqrt{d_1 d_2}\,(\psi_1 - \psi_2)$. With brackets for a mean over the domain, the heat flux is
+#
+# $$ \langle v_1 \tau \rangle = -\sqrt{d_1/d_2}\; k_D^{-2} \langle v_1 q_1 \rangle. \tag{2.4} $$
+#
+# Different Fourier modes average to zero against each other, so this is a sum of the first toy's flux over all the modes.
+#
+# ### The unseen layer
+#
+# Each Fourier mode has two amplitudes, $\hat\psi_1$ and $\hat\psi_2$, and in a long run they tend to keep a certain ratio and lag. So we describe the pair by its two empirical orthogonal
+# functions (EOFs): $\chi^+$, the usual shape, and $\chi^-$, the departure from it. A 2 by 2 matrix $\mathbf{V}$ for each mode gives them, as $(\chi^+, \chi^-)^T = \mathbf{V}\,(\hat\psi_1, \hat\psi_2)^T$. The simplest
+# estimate is that the shape is always the usual one. Set $\chi^- = V_{21}\hat\psi_1 + V_{22}\hat\psi_2$ to zero, and
+#
+# $$ \hat\psi_2 \approx -\frac{V_{21}}{V_{22}}\,\hat\psi_1. \tag{2.6} $$
+#
+# The paper calls this **optimal interpolation** (OI), since it carries news from the seen layer to the unseen one with fixed statistics. It takes each coarse map at face value, aliases and all.
+#
+# ### A model that a filter can afford
+#
+# A Kalman filter with (2.1) as its model would need the covariance of every mode with every other. So the **mean stochastic model** (MSM) replaces the turbulence by the second toy. Each EOF of each mode goes its own way:
+#
+# $$ \partial_t \chi = -(\gamma - i\omega)\chi + \sigma \dot W. \tag{3.1} $$
+#
+# The last term is the random kicks: $\dot W$ is white noise, and $\sigma$ its strength. Three constants need three facts from climatology. One is the EOF's energy $e$. The others come from its *autocorrelation*, the mean of $\chi$ times its own conjugate a time $t$
+# later, over $e$. In (3.1) that is $\exp[-(\gamma + i\omega)t]$, whose integral over $t$ is $1/(\gamma + i\omega)$. Set that equal to the ocean's own integral, $T + i\Theta$, and ask the kicks to make up what the damping takes:
+#
+# $$ \gamma = \frac{T}{T^2 + \Theta^2}, \qquad \omega = \frac{-\Theta}{T^2 + \Theta^2}, \qquad \sigma^2 = 2\gamma e. \tag{3.14} $$
+#
+# ### What is observed
+#
+# The altimeter is a *network* of $2N \times 2N$ points, so $N$ is its Nyquist wavenumber. Each Fourier coefficient of its map is the sum of a whole *aliasing set*, over all whole numbers $p$ and $s$:
+#
+# $$ \hat\psi^\text{obs}_{kl} = \sum_{p,\,s} \hat\psi_{1}(k + 2Np,\; l + 2Ns) + \text{noise}. \tag{3.7} $$
+#
+# No mode is in two sets, and (3.1) does not couple the modes. So one huge filter falls apart into a small one for each set. We observe with $N = N_\text{obs}$, and estimate all modes with
+# $|k|, |l| \le N_\text{filt}$. We write "4 to 16" for $N_\text{obs} = 4$ and $N_\text{filt} = 16$.
+#
+# ### Letting the model learn
+#
+# Real eddies come in bursts, which constants cannot describe. The paper's last method, the *stochastic parameterised extended Kalman filter* (**SPEKF**), lets the rate $m$ wander about the MSM's value $\bar m = \gamma - i\omega$. It adds a wandering
+# push $a$. Both go into the state, so that the filter estimates them too:
+#
+# $$ \partial_t \chi = -m\chi + a + \sigma \dot W, \tag{3.15a} $$
+#
+# $$ \partial_t m = -\lambda_m (m - \bar m) + \sigma_m \dot W_m, \tag{3.15b} $$
+#
+# $$ \partial_t a = -\lambda_a a + \sigma_a \dot W_a. \tag{3.15c} $$
+#
+# The new constants say how far and how fast those two wander. The paper sets them by a rule of thumb:
+#
+# $$ \sigma_m = 5\sigma, \qquad \sigma_a = \sigma, \qquad \lambda_m = \lambda_a = 0.1\gamma + 5i\omega. \tag{3.18} $$
+#
+# The product $m\chi$ makes this model nonlinear. Its forecast's mean can still be worked out exactly, and its covariance is taken from an *ensemble* of 100 random paths.
+#
 # ## Two simulated oceans
 #
-# The [layered QG model](../docs/qg-model.md) runs in a $2\pi$ square with $k_D = 10$ and $U_0 = 1$.
+# The [layered QG model](../docs/qg-model.md) runs in a periodic square $2\pi$ wide, with $k_D = 10$ and $U_0 = 1$. A strong $\beta$ and a weak drag stand for low latitudes, and the reverse for high ones.
+# The Rossby radius is smaller at high latitudes, so there the square stands for less ocean, and the same altimeter has fewer points in it.
 #
 # | | $\beta / d_1 U_0 k_D^2$ | $r / k_D U_0$ | Domain | Altimeter |
 # | --- | --- | --- | --- | --- |
 # | Low latitudes | 0.9 | 0.3 | 3200 km | $N = 8$ |
 # | High latitudes | 0.2 | 0.9 | 800 km | $N = 4$ |
+#
+# `lesson.run` gives the result of one of the library's costly experiments.
 
 # %%
 settings = Settings(profile, noise_share, other_drag)
@@ -131,9 +275,9 @@ oceans = lesson.run(survey_oceans, settings)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.say(rf"""
-Time is counted in eddy turnovers, $2\pi/\sqrt{{Z}}$ for enstrophy $Z$, which stand for 15 days. One
+Time is counted in eddy *turnovers*, which stand for 15 days. A turnover is $2\pi/\sqrt{{Z}}$, where $Z$ is the mean square of the PV. One
 stretch of {settings.training_cycles} turnovers gives the climatology. The next is observed once a
-turnover: the filters settle for {settings.settling_cycles} cycles and are scored on {settings.scored_cycles}.
+turnover: the filters settle for {settings.settling_cycles} such *cycles* and are scored on {settings.scored_cycles}.
 """)
 lesson.figure(
     "fig01",
@@ -199,8 +343,8 @@ lesson.figure(
     alt="Heat flux time series and energy spectra from optimal interpolation.",
     caption=f"""
     **Figure 4.** OI in the simulated oceans. (a, b) The start of the scored record. With $N = 4$ it finds {found["OI", "low", 4, 4]} of the
-    mean flux at low latitudes and {found["OI", "high", 4, 4]} at high latitudes. (c, d) Spectra against
-    meridional wavenumber, to the left, and zonal, to the right. Aliasing piles the short waves' energy on
+    mean flux at low latitudes and {found["OI", "high", 4, 4]} at high latitudes. (c, d) Spectra of kinetic energy against
+    the northward (*meridional*) wavenumber, to the left, and the eastward (*zonal*) one, to the right. Aliasing piles the short waves' energy on
     the long ones: at high latitudes the $N = 4$ band holds {number(*result["aliased_energy"])} times its true energy.
     The dip at $N$ is there because $+N$ and $-N$ share one observed coefficient.
     """,
@@ -228,31 +372,7 @@ lesson.figure(
 # %% [markdown]
 # ## The method in code
 #
-# Each aliasing set has a Kalman filter of its own. Its state $\chi$ lists both EOFs of every member, and $R$ is the
-# covariance of that state's error. In a time $\Delta t$, (3.1) multiplies each EOF by $F = e^{-(\gamma - i\omega)\Delta t}$,
-# and its noise makes up the energy that is lost. The observation is the single number $G\chi$, where $G$ holds each
-# EOF's part in the upper layer. The gain $K$ shares out what the forecast of that number missed. Below, `rate` is
-# $\gamma - i\omega$, and `noise` is the variance of the observation's error.
-
-
-# %%
-def filter_set(observed, G, rate, energy, dt, noise):
-    F = np.exp(-rate * dt)  # Eq. 3.5
-    R_sys = np.diag(energy * (1 - abs(F) ** 2))  # Eq. 3.5
-    chi, R = np.zeros(len(F)), np.diag(energy)  # start from climatology
-    history = []
-    for y in observed:
-        chi = F * chi  # Eq. 3.3, the forecast
-        R = F[:, None] * R * F.conj() + R_sys
-        K = R @ G.conj() / (G @ R @ G.conj() + noise)
-        chi = chi + K * (y - G @ chi)  # Eq. 3.4, the analysis
-        R = R - np.outer(K, G @ R)
-        history.append(chi)
-    return np.array(history)
-
-
-# %% [markdown]
-# Super-resolution is then a loop over the Fourier coefficients of the coarse maps. The climatology `model` has, for
+# We have the filter already. For an aliasing set, its state $\chi$ lists both EOFs of every member, and $G$ holds each EOF's part in the upper layer. So super-resolution is a loop over the Fourier coefficients of the coarse maps. The climatology `model` has, for
 # each mode, the constants of (3.14) and the matrix $\mathbf{V}^{-1}$ that turns EOFs into layers.
 
 
@@ -285,7 +405,6 @@ def heat_flux(kx, psi, d1=0.2, d2=0.8):
 example = lesson.run(coarse_maps, settings)
 maps, dt, noise = example["maps"], example["turnover"], example["noise"]
 
-n_filt = 8  # from 4, which is no super-resolution, to 16
 model = unpack(example["model"]).narrowed(n_filt, n_filt)
 flux = heat_flux(*super_resolve(maps, model, dt, noise))
 
@@ -305,6 +424,33 @@ lesson.agrees(
 # The library's filter is the same but for its bookkeeping: it works in real numbers, and on one mode of each conjugate pair.
 # The experiments use it.
 #
+# **Exercise 3: A cautious filter.** Keep the maps, but tell the filter that their noise has a thousand times the variance. Its estimate of $\psi$ will shrink. Predict whether the flux shrinks by about the same factor, by less, or by more. Check, and explain.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+kx, usual = super_resolve(maps, model, dt, noise)
+_, cautious = super_resolve(maps, model, dt, 1000 * noise)
+size_ratio = rms(abs(cautious)) / rms(abs(usual))
+flux_ratio = heat_flux(kx, cautious).mean() / heat_flux(kx, usual).mean()
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+By more. The estimate of $\\psi$ is {number(size_ratio)} of what it was, and the flux {number(flux_ratio)}. A filter shrinks what it is unsure of towards the mean, which is zero, and the flux is a *product* of two such estimates. It need not go just as the square, because
+the modes that carry heat shrink by other factors than those that rule $\\psi$. This is why the filters below find too little flux, and the last section mends it.
+""")
+
+# %% [markdown]
+# **Exercise 4: No super-resolution.** Estimate only the modes that the network resolves, from 4 to 4. Look at Fig. 3e, and predict the sign of the flux. Check, and explain.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+resolved = unpack(example["model"]).narrowed(4, 4)
+plain = heat_flux(*super_resolve(maps, resolved, dt, noise)).mean()
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+It is {number(plain / example["true_flux"])} of the true flux: the wrong sign. In this ocean the longest waves carry heat equatorward, and the poleward flux is in shorter ones. A filter that has only the long waves gives them all the observed energy, and their own lag.
+""")
+
+# %% [markdown]
 # ## What SPEKF learns
 #
 # SPEKF filters the same sets, with each EOF's $m$ and $a$ added to the state.
@@ -404,17 +550,17 @@ table(
 #
 # ## Beyond the paper
 #
-# The flux is quadratic in the state: $F = \mathbf{x}^T \mathbf{B}\,\mathbf{x}$, for a fixed matrix $\mathbf{B}$. So the flux of the mean is not the
-# mean of the flux. If the state has mean $\boldsymbol\mu$ and covariance $\mathbf{P}$,
+# Exercise 3 showed that a filter's caution costs flux. For one number with a mean $\mu$ and a variance $P$, the mean of $x^2$ is $\mu^2 + P$, and not $\mu^2$. The flux is a sum of such products of the state:
+# $\Phi = \mathbf{x}^T \mathbf{B}\,\mathbf{x}$, for a fixed matrix $\mathbf{B}$. So if the filter says that the state has the mean $\boldsymbol\mu$ and the covariance $\mathbf{P}$, then the flux's own mean and variance, its *posterior*, are
 #
 # $$
-# \langle F \rangle = \boldsymbol\mu^T \mathbf{B} \boldsymbol\mu + \operatorname{tr}(\mathbf{BP}), \qquad
-# \operatorname{var} F = 4\,\boldsymbol\mu^T \mathbf{BPB} \boldsymbol\mu + 2 \operatorname{tr}(\mathbf{BPBP}).
+# \operatorname{mean} \Phi = \boldsymbol\mu^T \mathbf{B} \boldsymbol\mu + \operatorname{tr}(\mathbf{BP}), \qquad
+# \operatorname{var} \Phi = 4\,\boldsymbol\mu^T \mathbf{BPB} \boldsymbol\mu + 2 \operatorname{tr}(\mathbf{BPBP}).
 # $$
 #
-# The paper keeps only the first term. The second is the heat carried by the eddies that the filter
+# Here tr is the sum of a matrix's diagonal. The paper keeps only the first term. The second is the heat carried by the eddies that the filter
 # knows to be there but cannot place. We add it, and take $\boldsymbol\mu$ and $\mathbf{P}$ from a
-# Rauch–Tung–Striebel smoother, which uses the later maps too.
+# [smoother](primer.py#the-smoother), which uses the later maps too.
 
 # %%
 posteriors = lesson.run(smooth_flux, settings)
@@ -456,6 +602,16 @@ true flux at low latitudes, and {lesson.recorded("posterior_wrong_mean_low")} wi
 # That failure is the limit of the whole approach. The flux lies in the phase lag between the layers,
 # the maps see one layer, and so the lag always comes from climatology. Finer maps say *when* the eddies
 # are strong, but hardly how efficient they are.
+#
+# ## What we learnt
+#
+# - The eddies' heat flux lies in a lag between the layers. An altimeter cannot see it, so it must come from climatology.
+# - A Kalman filter can undo aliasing, as far as the waves differ, and remember themselves from one map to the next. That gets the sign of the flux right where a coarse map alone gets it wrong.
+# - A finer network gains far more than a cleverer filter.
+# - A right mean flux is not skill: scrambled maps give one too. Score the pattern.
+#
+# **When not to use it.** Not to find out *whether* eddies carry heat somewhere, since the answer is built into the climatology. Not where no trusted simulation can supply that climatology. And not near coasts or strong fronts, where the
+# statistics change from place to place, and Fourier modes are no longer independent.
 #
 # ## On your own model output
 #

@@ -13,81 +13,30 @@
 # %% [markdown]
 # # Surface heat flux from a mixed-layer model
 #
-# *After [Kelly and Qiu (1995)](references.md). The paper's Geosat, AVHRR and ECMWF fields are not at hand. We use a simulated
+# *After [Kelly and Qiu (1995)](references.md). The paper's satellite and weather data are not at hand. We use a simulated
 # Gulf Stream, the* twin, *and real climatologies. Each caption says which. [The report](reports/mixed_layer.py) has the
-# paper's claims, its tests without noise, and where we depart from it.*
-#
-# ## The question
-#
-# The Gulf Stream gives up more heat than any other part of the Atlantic, and bulk formulas are at their
-# worst there. But the ocean keeps its own accounts. If satellites show how fast the surface cools, and
-# how much heat the currents bring, the flux through the surface is what is left over. Can it be
-# recovered that way?
-#
-# ## The method
-#
-# **The model** is a slab of depth $h$ and temperature $T$. With the paper's equation numbers,
-#
-# $$ \partial_t h + \nabla\cdot\mathbf{U} = A_h \nabla^2 h + w_e, \tag{1} $$
-#
-# $$
-# h\,\partial_t T + \mathbf{U}\cdot\nabla T = h A_T \nabla^2 T
-# + \frac{Q - q(-h)}{\rho c_p} - \Delta T\, w_e. \tag{2}
-# $$
-#
-# $A_h$ and $A_T$ are diffusivities, and $\rho c_p$ is the water's heat capacity. $Q$ is the net flux into the ocean, $q(-h)$ is the sunlight that passes through the layer, and $w_e$ is
-# the rate at which it entrains water that is $\Delta T$ colder. The transport is geostrophic, with the
-# layer's own thermal shear, plus Ekman's:
-#
-# $$
-# f\,\mathbf{U} = \hat{\mathbf{z}} \times \left( g h \nabla\eta - \tfrac12 \alpha g h^2 \nabla T
-# - \boldsymbol\tau / \rho \right). \tag{3, 4}
-# $$
-#
-# The altimeter gives the sea surface height (SSH) $\eta$, and a weather model the wind stress $\boldsymbol\tau$; $\alpha$ is the
-# thermal expansion. The paper leaves $w_e$ to Qiu and Kelly (1993), which we have not seen, so this closure is our choice. The
-# wind and convection supply turbulent energy, which decays with depth, and the buoyancy $B$ that net heating adds uses it up:
-#
-# $$
-# \tfrac12 \alpha g\, \Delta T\, h\, w_e = \left[ m u_*^3 + \tfrac12 n h \max(-B, 0) \right] e^{-h/\delta}
-# - \tfrac12 h \max(B, 0).
-# $$
-#
-# Here $u_* = \sqrt{|\boldsymbol\tau| / \rho}$, $m$ and $n$ are efficiencies, and $\delta$ is the depth of the decay.
-# When the right side is negative the layer shoals, by at most half its depth in a week.
-#
-# **The filter** works in two steps each week. The sea surface temperature (SST) responds to $Q/h$, so that is what it estimates, as a
-# given time mean plus a few empirical orthogonal functions (EOFs) $\mathbf{F}$ of the SST's *tendency*, or rate of change:
-#
-# $$ \frac{Q}{\rho c_p h} = \frac{\langle Q \rangle}{\rho c_p h} + \mathbf{F}\boldsymbol\alpha. \tag{18} $$
-#
-# First, run the model with last week's $\boldsymbol\alpha$, and blame the flux for any error in the tendency:
-#
-# $$
-# \boldsymbol\alpha \leftarrow \boldsymbol\alpha + \mathbf{K}\,\mathbf{F}^{+}
-# \left( \frac{\delta T_\text{data}}{\delta t} - \frac{\delta T_\text{model}}{\delta t} \right). \tag{8, 12}
-# $$
-#
-# $\mathbf{F}^+$ is the least-squares fit, and $\mathbf{K}$ is the Kalman gain. Second, rerun the week, and
-# nudge the amplitudes $\boldsymbol\beta$ of the temperature's own EOFs towards the data. What they cannot
-# describe, $T'$, is kept, but damped:
-#
-# $$ T = \langle T \rangle + \mathbf{F}_T \boldsymbol\beta + \gamma T'. \tag{20} $$
-#
-# At the end, a Rauch–Tung–Striebel smoother (14 to 16) revises each $\boldsymbol\alpha$ with the later weeks.
+# paper's claims, its tests without noise, and where we depart from it. From the primer you need [geostrophy](primer.py#geostrophy),
+# [the Kalman filter](primer.py#the-kalman-filter), [the smoother](primer.py#the-smoother) and [EOFs](primer.py#empirical-orthogonal-functions).*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
-correction_size = 0.037  # m rms, of the correction to the mean SSH
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+correction_size = 0.037  # m rms, of the correction to the mean SSH; 0.01 to 0.1
+first_gain = 0.8  # share of the misfit for flux mode 1; 0.3 to 0.9
+other_gain = 0.17  # share of the misfit for flux modes 2 to 4; 0.05 to 0.5
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from eddybook.book.page import Page
+
+lesson = Page("mixed_layer", profile, seed)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the imports"}
 from dataclasses import replace
 
 import numpy as np
-from eddybook.book.page import Page
+from eddybook import style
 from eddybook.book.tables import number
-from eddybook.diagnostics.skill import mean_and_error
+from eddybook.diagnostics.skill import mean_and_error, rms
 from eddybook.earth import WEEK
 from eddybook.studies.mixed_layer import (
     assimilation,
@@ -103,12 +52,214 @@ from eddybook.studies.mixed_layer.two_step import (
     two_step_filter,
 )
 
-lesson = Page("mixed_layer", profile, seed)
-
 
 def over_twins(scores):
     return number(*mean_and_error(scores))
 
+
+# %% [markdown]
+# ## The question
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+lesson.figure(
+    "problem",
+    method.problem(),
+    alt="Maps of February's sea surface temperature and heat flux off North America.",
+    caption="""
+    **The problem, in real climatologies for February** ([credits](../docs/data.md)). (a) The Gulf Stream brings warm water past North America. Satellites map such temperatures every
+    week. (b) Cold air takes hundreds of watts from each square metre of it. No satellite sees that.
+    """,
+)
+
+# %% [markdown]
+# The Gulf Stream gives up more heat than any other part of the Atlantic. That flux is usually estimated by *bulk formulas*, from the wind and the air's temperature and humidity, and they are at their
+# worst there. But the ocean keeps its own accounts. If satellites show how fast the surface cools, and
+# how much heat the currents bring, the flux through the surface is what is left over. Can it be
+# recovered that way?
+#
+# ## The idea, on a toy
+#
+# Wind and winter cooling keep the top tens of metres stirred to one temperature. This is the **mixed layer**, and its temperature $T$ is the sea surface temperature (SST). If it has a fixed depth $h$, and no currents, then a net flux $Q$ into the ocean warms it at the rate
+#
+# $$ \frac{dT}{dt} = \frac{Q}{\rho c_p h}, $$
+#
+# where $\rho c_p$ is the heat that warms a cubic metre by one degree. Read backward, this gives $Q$ from each week's change in SST. We call that the *raw* estimate. It is very noisy, since a week's true change is no larger than a satellite's error.
+#
+# So we filter it. The model of the flux is the simplest one, that it stays as it was but for a random kick: a *random walk*. That is the primer's filter with $A = 1$. Its gain $K$ soon settles, so we just choose one. The
+# smoother's share is then $1 - K$.
+
+# %%
+rho_c = 4.09e6  # J m⁻³ K⁻¹
+toy_weeks = np.arange(520)
+seasons = -50 - 200 * np.cos(2 * np.pi * toy_weeks / 52)  # W m⁻²
+
+
+def raw_flux(Q, h=50):
+    T = np.r_[0, np.cumsum(Q * WEEK / (rho_c * h))]
+    seen = T + np.random.default_rng(seed).normal(0, 0.3, len(T))  # °C
+    return rho_c * h * np.diff(seen) / WEEK
+
+
+def smooth(raw, K):
+    Q = raw.copy()
+    for t in range(1, len(Q)):  # the filter
+        Q[t] = Q[t - 1] + K * (raw[t] - Q[t - 1])
+    for t in reversed(range(len(Q) - 1)):  # the smoother
+        Q[t] += (1 - K) * (Q[t + 1] - Q[t])
+    return Q
+
+
+raw = raw_flux(seasons)
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+fig, (left, right) = style.panels(
+    "Two years", "The choice of gain", width_ratios=[2, 1], height=3.3
+)
+left.plot(raw[52:156], ".", color=style.GREY, label="Raw")
+left.plot(seasons[52:156], "k", label="Truth")
+left.plot(
+    smooth(raw, 0.4)[52:156], "--", color=style.RED, label="Smoothed, K = 0.4"
+)
+left.set(xlabel="Week", ylabel="Net flux (W m⁻²)")
+gains = np.linspace(0.05, 1, 20)
+right.plot(
+    gains, [rms(smooth(raw, K) - seasons) for K in gains], color=style.RED
+)
+right.set(xlabel="Gain K", ylabel="Rms error (W m⁻²)", xlim=(0, 1), ylim=0)
+style.legend_below(fig, left)
+lesson.figure(
+    "toy",
+    fig,
+    alt="A noisy raw flux, its smoothed version, and the error against the gain.",
+    caption=f"""
+    **A simulated slab, 50 m deep.** (a) An SST error of 0.3 °C gives the raw flux an error of {rms(raw - seasons):.0f} W m⁻². Smoothing brings it to {rms(smooth(raw, 0.4) - seasons):.0f}. (b) Too high a
+    gain lets in the noise, and too low a one flattens the seasons.
+    """,
+)
+
+# %% [markdown]
+# **Exercise 1: Winter.** In winter the layer is 200 m deep. Predict the raw estimate's error. Check, and explain why the method is weakest just when the flux is greatest.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+deep_error = rms(raw_flux(seasons, h=200) - seasons)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+It is {deep_error:.0f} W m⁻², four times as large. The same flux warms four times the water, so the SST changes a quarter as much, while its error stays the same. We multiply by $h$ to get $Q$, and that multiplies the error.
+It also means that any relative error in $h$ is the same relative error in $Q$.
+""")
+
+# %% [markdown]
+# **Exercise 2: Storms.** Add weather to the true flux: 100 W m⁻² rms, new each week. Predict whether the best gain goes up or down, and whether the error stays as small. Find the best gain, and explain.
+
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+def best_gain(Q):
+    gains = np.linspace(0.05, 1, 20)
+    errors = [rms(smooth(raw_flux(Q), K) - Q) for K in gains]
+    return gains[np.argmin(errors)], min(errors)
+
+
+weather = np.random.default_rng(seed + 1).normal(0, 100, len(seasons))
+calm, stormy = best_gain(seasons), best_gain(seasons + weather)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+The best gain goes up, from {calm[0]:.2f} to {stormy[0]:.2f}, and the least error from {calm[1]:.0f} to {stormy[1]:.0f} W m⁻². The random walk is now a poorer model, so the data deserve more weight. But a one-week storm looks much like noise,
+and no gain can keep the one and drop the other. Expect this method to find seasons, and to blur weather.
+""")
+
+# %% [markdown]
+# ## The method
+#
+# A real layer changes its depth, and currents move it. The paper's model has both, and its filter must cope with whole maps. The equation numbers are the paper's.
+#
+# ### The heat budget
+#
+# The layer carries a *transport* $\mathbf{U}$, its velocity times its depth. It also deepens by stirring up, or *entraining*, the water beneath it, at a rate $w_e$. So its depth obeys
+#
+# $$ \partial_t h + \nabla\cdot\mathbf{U} = A_h \nabla^2 h + w_e, \tag{1} $$
+#
+# and its temperature
+#
+# $$
+# h\,\partial_t T + \mathbf{U}\cdot\nabla T = h A_T \nabla^2 T
+# + \frac{Q - q(-h)}{\rho c_p} - \Delta T\, w_e. \tag{2}
+# $$
+#
+# The toy had only the first term and $Q$. The others are these.
+#
+# | Term | What it is |
+# | --- | --- |
+# | $\mathbf{U}\cdot\nabla T$ | Advection: the current brings warmer or colder water. |
+# | $A_h \nabla^2 h$, $A_T \nabla^2 T$ | Mixing by eddies that are too small for the grid. |
+# | $q(-h)$ | Sunlight that passes right through the layer, and so does not warm it. |
+# | $\Delta T\, w_e$ | Cooling by the entrained water, which is $\Delta T$ colder. |
+#
+# ### The currents
+#
+# This is where the altimeter comes in. Its sea surface height (SSH), $\eta$, gives the geostrophic current at the surface. The vertical unit vector in $\hat{\mathbf{z}} \times$ turns a gradient a quarter turn anticlockwise, and so
+#
+# $$
+# f\,\mathbf{U} = \hat{\mathbf{z}} \times \left( g h \nabla\eta - \tfrac12 \alpha g h^2 \nabla T
+# - \boldsymbol\tau / \rho \right). \tag{3, 4}
+# $$
+#
+# The second term is there because warm water is light, by a share $\alpha$ for each degree, so that the slope of the pressure changes with depth. The third is the *Ekman transport*. The wind drags on the sea with a stress $\boldsymbol\tau$, which a weather
+# model gives, and the Coriolis force balances it when the layer moves at right angles to the wind.
+#
+# **Exercise 3: Why an altimeter?** A current of 0.1 m s⁻¹ crosses a front where the SST changes by 1 °C in 100 km. Suppose that we leave it out of the budget of our 50 m layer. Predict whether the false flux is nearer 2, 20 or
+# 200 W m⁻². Add it to the toy, and explain why smoothing cannot remove it.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+brought = rho_c * 50 * 0.1 * 1 / 100e3  # W m⁻², from ρ c h u ∂T/∂x
+fooled = smooth(raw_flux(seasons + brought), K=0.4)
+bias = np.mean(fooled - seasons)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+It is {bias:.0f} W m⁻², as large as the seasons. The SST cannot tell heat that came through the surface from heat that came sideways, so the estimate takes all that the model leaves out. Smoothing removes only what is fast, and this is steady.
+The Gulf Stream is ten times as fast as this current, so even a slight error in its direction matters.
+""")
+
+# %% [markdown]
+# ### The depth
+#
+# Entraining lifts heavy water, which takes energy. The paper leaves the rule for $w_e$, the *closure*, to Qiu and Kelly (1993), which we have not seen, so this one is our choice:
+#
+# $$
+# \tfrac12 \alpha g\, \Delta T\, h\, w_e = \left[ m u_*^3 + \tfrac12 n h \max(-B, 0) \right] e^{-h/\delta}
+# - \tfrac12 h \max(B, 0).
+# $$
+#
+# On the left is the work of lifting. In the bracket are the two supplies of turbulence. One is the wind, through $u_* = \sqrt{|\boldsymbol\tau| / \rho}$. The other is cooled water that sinks: $B$ is the rate at which heating makes the layer lighter, so it is negative when the sea cools.
+# The shares $m$ and $n$ of these are of use, and they fade over a depth $\delta$. The last term is the work of stirring warm, light water down. When the right side is negative the layer *shoals*, or gets shallower, by at most half its depth in a week.
+#
+# ### The filter
+#
+# **What to estimate.** By (2), the SST responds to $Q/h$, and so that is the unknown. A value in every cell would be too many for a filter of 1995, and too noisy. So the paper writes it as a
+# given time mean, $\langle Q \rangle$, plus four patterns. These are the leading empirical orthogonal functions (EOFs), $\mathbf{F}$, of the SST's *tendency*, or rate of change. Their amplitudes $\boldsymbol\alpha$, which have nothing to do with the $\alpha$ above, are the state:
+#
+# $$ \frac{Q}{\rho c_p h} = \frac{\langle Q \rangle}{\rho c_p h} + \mathbf{F}\boldsymbol\alpha. \tag{18} $$
+#
+# The mean must be given, because over a year the SST returns to where it was, and its tendency says nothing of it.
+#
+# **The first step** of each week is the toy's. Run the model with last week's $\boldsymbol\alpha$, and blame the flux for any error in the tendency:
+#
+# $$
+# \boldsymbol\alpha \leftarrow \boldsymbol\alpha + \mathbf{K}\,\mathbf{F}^{+}
+# \left( \frac{\delta T_\text{data}}{\delta t} - \frac{\delta T_\text{model}}{\delta t} \right). \tag{8, 12}
+# $$
+#
+# The bracket is a map, $\mathbf{F}^+$ fits the four patterns to it by least squares, and $\mathbf{K}$ holds their gains.
+#
+# **The second step** is needed because a right tendency does not mend a wrong temperature. Small errors would add up, and the currents would then carry the wrong front. So rerun the week with the new flux, and
+# nudge the amplitudes $\boldsymbol\beta$ of the temperature's own EOFs, $\mathbf{F}_T$, towards the data. What those cannot
+# describe, $T'$, is fine structure that the model has made. It is kept, but damped by a factor $\gamma$:
+#
+# $$ T = \langle T \rangle + \mathbf{F}_T \boldsymbol\beta + \gamma T'. \tag{20} $$
+#
+# At the end, the smoother (14 to 16) revises each $\boldsymbol\alpha$ with the later weeks.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.figure(
@@ -157,13 +308,13 @@ def temperature_step(T, week, K=0.8, gamma=0.8):
 
 # %% [markdown]
 # The filter takes those two steps each week, and the smoother then goes back through the weeks. These maps all have the same error, so each
-# mode's gain $K$ is a constant, and the smoother's gain (16) is $1 - K$.
+# mode's gain $K$ is a constant, as in the toy. The paper's are 0.8 for the first mode, and 0.17 for the others.
 #
 # One step remains. The smoother revises $Q/h$, and we want $Q$. But $h$ itself responds to the heating, so the filter's depth
 # no longer belongs with it. We therefore run the model once more, with the smoothed heating.
 
 # %%
-K = np.array([0.8, 0.17, 0.17, 0.17])  # the paper's gains for the four modes
+K = np.array([first_gain, other_gain, other_gain, other_gain])  # by mode
 first_depth = region.usual_depth()[0]
 
 T, h = sst[0], first_depth
@@ -185,27 +336,54 @@ for week in range(weeks):
     Q.append(run.mean_flux)  # Eq. 18, times ρ c h
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-library = two_step_filter(model, forcing, maps, first_depth, FilterSettings())
+chosen = FilterSettings(first_gain=first_gain, other_gain=other_gain)
+library = two_step_filter(model, forcing, maps, first_depth, chosen)
 lesson.agrees("the flux in each cell and week", Q, library.flux, tolerance=1e-4)
 
 # %% [markdown]
 # The library's filter also carries the covariances, so that its gains fall when clouds spoil a map. The
 # experiments use it.
 #
+# **Exercise 4: No second step.** Run the filter's year again, but never correct the temperature. The flux step still matches each week's change. Predict whether the SST is then still right after a year, in its area mean and cell by cell. Check, and explain.
+
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+def last_sst_error(correct):
+    T, h = sst[0], first_depth
+    alpha = flux_step(T, h, np.zeros(4), week=0, K=1)
+    for week in range(weeks):
+        alpha = flux_step(T, h, alpha, week, K)
+        run = run_week(T, h, alpha, week)
+        T, h = correct(run.temperature, week), run.depth
+    return T - sst[weeks]
+
+
+both_steps = last_sst_error(temperature_step)
+one_step = last_sst_error(lambda T, week: T)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+The area mean is out by {abs(region.area_mean(one_step)):.1f} °C, and single cells by {rms(one_step):.1f} °C rms. With both steps those are {abs(region.area_mean(both_steps)):.2f} and {rms(both_steps):.2f} °C. Four patterns of flux can only
+match four patterns of tendency. Every other error of the model goes unopposed, and adds up week after week.
+""")
+
+# %% [markdown]
 # ## The model and the twin
 #
 # The model has the paper's grid, 0.5° by 1°, and its Table 1: $A_T$ = 2000 and $A_h$ = 5000 m² s⁻¹,
 # $\Delta T$ = 0.5 °C, and a step of two hours. We take $m$ = 0.45, $n$ = 0.2 and $\delta$ = 100 m.
 #
 # The twin's truth is the same model on a grid three times finer, over a wider region, with other values
-# of all those constants. For 130 weeks it is forced by the real seasonal cycles of COADS wind and
-# Esbensen–Kushnir flux ([credits](../docs/data.md)), plus random weather. The flux also pulls the SST towards a
+# of all those constants. For 130 weeks it is forced by the real seasonal cycles of two atlases made from ships' reports, the COADS wind and
+# the Esbensen–Kushnir flux ([credits](../docs/data.md)), plus random weather. The flux also pulls the SST towards a
 # prescribed front, at 30 W m⁻² K⁻¹, and the boundary holds that front. A meandering jet and eddies stir it. Its "satellites" see
 # SST through clouds with 1 °C of noise, and an SSH that is smoothed and has a planted error of 0.05 m rms
 # in its mean.
+#
+# `lesson.run` gives the result of one of the library's costly experiments.
 
 # %%
-settings = Settings(profile, correction_size)
+settings = Settings(profile, correction_size, first_gain, other_gain)
 free_run = lesson.run(survey.run_freely, settings)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -218,7 +396,7 @@ lesson.figure(
     method.grid(),
     alt="The model's grid points between the 2000 metre isobath and 55 degrees west.",
     caption="""
-    **Figure 1.** The model's cells, over real ETOPO relief. Boundary cells have no advection or diffusion,
+    **Figure 1.** The model's cells, over the real sea floor's contours. Boundary cells have no advection or diffusion,
     and the last column copies the temperature of its neighbour.
     """,
 )
@@ -237,13 +415,13 @@ lesson.figure(
 # %% [markdown]
 # ## Maps of SST
 #
-# A week's mean may rest on seven clear images or on none. Appendix A of the paper removes the annual and
-# semiannual harmonics, and forms the best linear estimate of each two-week mean from five weeks of data.
+# A week's mean may rest on seven clear images or on none. Appendix A of the paper removes the seasons, as sine waves of a year and
+# of half a year. It then estimates each two-week mean from five weeks of data, by [optimal interpolation](primer.py#optimal-interpolation) in time.
 # It takes the rest of the SST to have the covariance
 #
 # $$ C(t) = V_s\, e^{-|t|/T_s} + V_n\, e^{-|t|/T_n}, \tag{A1} $$
 #
-# with a signal of 3.4 °C² that lasts 5 days, and a noise of 1 °C² that lasts an hour.
+# with a signal of $V_s$ = 3.4 °C² that lasts $T_s$ = 5 days, and a noise of $V_n$ = 1 °C² that lasts $T_n$ = 1 hour.
 
 # %%
 mapped = lesson.run(survey.map_sst, settings)
@@ -275,7 +453,7 @@ lesson.figure(
 #
 # The flux is $h$ times the estimate of $Q/h$, so the depth matters as much as the SST. The paper tried
 # pulling it towards climatology each week, by a share $c$ (13). We repeat that with real fields alone: the
-# COADS cycles of SST and wind, the ocean atlas's depths, and the Levitus dynamic height. From Esbensen
+# COADS cycles of SST and wind, the ocean atlas's depths, and a mean SSH worked out from its densities. From Esbensen
 # and Kushnir the filter gets the sunlight and the *annual mean* flux. Their monthly net flux is kept for scoring.
 # As in the paper, the filter has 30 temperature modes, four flux modes and $\gamma$ = 0.8.
 
@@ -310,7 +488,7 @@ The paper concludes that a free depth is the better choice. Here the constrained
 # ### The mean SSH
 #
 # An error in the mean SSH sends a false current across the front, which leaves a steady error in the
-# tendency. The paper fits a correction $\delta\eta$ to that error, keeping it small:
+# tendency. The paper finds the small correction $\delta\eta$ whose current, carrying the mean temperature, would best account for that error:
 #
 # $$
 # -\frac{g}{f} J(\delta\eta, \langle T \rangle) \approx
@@ -339,7 +517,7 @@ lesson.figure(
     caption=f"""
     **Figure 9.** The correction, in the simulated twin, where we know the answer. The two correlate at
     {over_twins(scores["ssh"]["recovered"])}. The planted error has two lobes. The fit finds the western one, where the jet hardly
-    meanders, and misses the other. It cannot see flow along the isotherms, and it also absorbs the model's other errors.
+    meanders, and misses the other. It cannot see flow along the contours of temperature, and it also absorbs the model's other errors.
     """,
 )
 
@@ -349,7 +527,7 @@ lesson.figure(
 # ### The gains
 #
 # The errors of model and data are poorly known, so the paper sets the gains directly. Its test is the
-# *innovation*, data minus forecast, which is white if the filter has used all the information.
+# *innovation*, data minus forecast, which is *white*, or uncorrelated from week to week, if the filter has used all the information.
 # Fig. 11 of the report has that test, and its Fig. 13 shows what the smoother changes.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -390,7 +568,7 @@ without modes 2 to 4. [The report](reports/mixed_layer.py) has all the scores.
 # ## Beyond the paper
 #
 # The paper regrets that its modes lose the pattern of the SST's error: a cloud over one corner lowers the
-# gain everywhere. That is easy to mend. Fit the modes with weights $\mathbf{W} = \operatorname{diag}(1/\sigma_i^2)$,
+# gain everywhere. That is easy to mend. With $\sigma_i$ for the error in cell $i$, fit the modes with weights $\mathbf{W} = \operatorname{diag}(1/\sigma_i^2)$,
 # and give the filter the covariance $(\mathbf{F}^T \mathbf{W} \mathbf{F})^{-1}$ of that fit, scaled to keep the usual gains. In the twin, cloud hides the
 # northeast through December 1987 and January 1988.
 
@@ -408,6 +586,15 @@ lesson.figure(
 
 # %% [markdown]
 # At paper scale the area mean is clearly better in the cloudy weeks, and single cells only just.
+#
+# ## What we learnt
+#
+# - The surface flux is what is left of the layer's heat budget, so it inherits every error of that budget. A missing current or a wrong depth looks just like a flux.
+# - A week's change in SST is noisy, so the gain trades noise against lag. The seasons come through, and single storms do not.
+# - Here the estimate beats sunlight alone on the twin, but a climatology of the flux beats it.
+#
+# **When not to use it.** Not for the annual mean, which it must be given. Not where the layer's depth is unknown and changes much, nor in a strong front whose currents are poorly mapped. And not in place of a good local
+# climatology, if you have one.
 #
 # ## On your own data
 #

@@ -13,20 +13,160 @@
 # %% [markdown]
 # # Assimilating sea surface height at vortices
 #
-# *After [Weiss and Grooms (2017)](references.md). The data are simulated, as the paper's are, until the last section.
-# [The report](reports/vortex_assimilation.py) has the paper's claims, the controls, and where we depart from it.*
-#
+# *After [Weiss and Grooms (2017)](references.md). The data are simulated, as the paper's are, until the section on a real map.
+# [The report](reports/vortex_assimilation.py) has the paper's claims, the controls, and where we depart from it. From the primer you need
+# [potential vorticity](primer.py#potential-vorticity), [optimal interpolation](primer.py#optimal-interpolation) and the idea of
+# [the Kalman filter](primer.py#the-kalman-filter).*
+
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+correlation_km = 105  # km, the length L_c of the forecast's errors; 60 to 200
+ssh_noise = 0.25  # rms in the model's units of ψ, before smoothing; 0.1 to 1
+near_km = 75  # km; closer than this, two places count as one; 30 to 200
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from eddybook.book.page import Page
+
+lesson = Page("vortex_assimilation", profile, seed)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the imports"}
+import numpy as np
+from eddybook import style
+from eddybook.book.tables import number, table
+from eddybook.diagnostics.flow import vorticity
+from eddybook.diagnostics.skill import rms
+from eddybook.shipped import load_shipped
+from eddybook.studies.vortex_assimilation import (
+    experiments,
+    figures,
+    real_map,
+    scores,
+)
+from eddybook.studies.vortex_assimilation import optimal_interpolation as oi
+from eddybook.studies.vortex_assimilation.lock_on import lock_on
+from eddybook.studies.vortex_assimilation.observations import STENCILS
+from eddybook.studies.vortex_assimilation.ocean import GRID, GRID_KM, SIZE
+from eddybook.studies.vortex_assimilation.settings import Settings
+from eddybook.studies.vortex_assimilation.vortices import find_vortices
+from scipy import ndimage
+
+# %% [markdown]
 # ## The question
-#
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+lesson.figure(
+    "problem",
+    figures.problem(load_shipped("state_weiss_grooms").psi.values[0]),
+    alt="One map of sea surface height, with observation points on a grid, and with as many on its vortices.",
+    caption="""
+    **The problem.** One simulated map of SSH, and two ways to spend about the same number of observations. The grid misses most of the vortices. The other way sees nothing else.
+    """,
+)
+
+# %% [markdown]
 # A map of sea surface height (SSH) has far more points than an ocean forecast can afford to
-# assimilate one by one. Much of the flow's energy, and of its chaos, lies in a few dozen coherent
-# vortices. If only a few hundred points can be used each week, should they go on a regular grid, or
+# assimilate one by one. Much of the flow's energy, and of its chaos, lies in a few dozen
+# *vortices*: compact, long-lived eddies. If only a few hundred points can be used each week, should they go on a regular grid, or
 # on the vortices?
 #
+# ## The idea, on a toy
+#
+# Take a line with four narrow vortices, and twelve observations to spend. The forecast is a flat sea, and the analysis is the primer's optimal interpolation. We either spread the points evenly, or put three on each vortex.
+
+# %%
+line = np.arange(0, 3000, 5.0)  # km
+places, heights = (
+    np.array([430, 1190, 1760, 2540]),
+    np.array([20, -15, 12, -18]),
+)
+bumps = heights @ np.exp(-(((line - places[:, None]) / 70) ** 2))  # cm
+
+
+def map_from(points, sea):
+    P = np.exp(-(((line[:, None] - points) / 100) ** 2))  # line with points
+    HPH = np.exp(-(((points[:, None] - points) / 100) ** 2))
+    seen = np.interp(points, line, sea)
+    return P @ np.linalg.solve(HPH + 0.01 * np.eye(len(points)), seen)
+
+
+def evenly(count):
+    return (np.arange(count) + 0.5) * 3000 / count
+
+
+def miss(points, sea):  # the rms error, over that of a flat sea
+    return rms(map_from(points, sea) - sea) / rms(sea)
+
+
+on_vortices = (places[:, None] + [-75, 0, 75]).ravel()
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+fig, axes = style.panels(
+    "Twelve points on a grid", "Twelve on the vortices", sharey=True, height=3.1
+)
+for ax, chosen in zip(axes, (evenly(12), on_vortices), strict=True):
+    ax.plot(line, bumps, "k", lw=1.1, label="Truth")
+    ax.plot(
+        line, map_from(chosen, bumps), "--", color=style.RED, label="Analysis"
+    )
+    ax.plot(
+        chosen,
+        np.interp(chosen, line, bumps),
+        "o",
+        color=style.BLUE,
+        ms=4,
+        label="Observed",
+    )
+    ax.set_xlabel("Distance (km)")
+axes[0].set_ylabel("SSH (cm)")
+style.legend_below(fig, axes[0])
+lesson.figure(
+    "toy",
+    fig,
+    alt="Four bumps on a line. Evenly spread points miss most of them, and points on the bumps recover them.",
+    caption=f"""
+    **Four simulated vortices.** Most of the grid's points fall on flat water. Its analysis has {miss(evenly(12), bumps):.2f} of a flat sea's error, and the other's has {miss(on_vortices, bumps):.2f}.
+    """,
+)
+
+# %% [markdown]
+# That toy was kind to the vortices, for its sea held nothing else.
+#
+# **Exercise 1: The water in between.** Add a broad wave, 10 cm high and 1500 km long. Predict which way of observing suffers more. Check, and explain how you would spend the points now.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+wavy = bumps + 10 * np.sin(2 * np.pi * line / 1500)
+with_wave = {"grid": miss(evenly(12), wavy), "vortex": miss(on_vortices, wavy)}
+both = miss(np.r_[on_vortices, evenly(12)], wavy)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+The vortex points' error jumps from {miss(on_vortices, bumps):.2f} to {with_wave["vortex"]:.2f}. The grid's goes from {miss(evenly(12), bumps):.2f} to {with_wave["grid"]:.2f}, since it does see the wave. Far from an observation the analysis falls back to the forecast,
+so whatever lies between the vortices stays wrong. Both sets together give {both:.2f}. That mixture is the paper's *hybrid*.
+""")
+
+# %% [markdown]
+# **Exercise 2: Enough points.** Go back to the four vortices alone. Predict how many grid points it takes to bring the error under 0.2, from the vortices' width. Search for the number, and explain.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+errors = {count: miss(evenly(count), bumps) for count in range(6, 100)}
+enough = 1 + max(count for count, error in errors.items() if error > 0.2)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+From {enough} points on, the error stays under 0.2. They are then {3000 / enough:.0f} km apart, a little less than a vortex's width of about 140 km, so that none can hide between them. A grid that is fine enough needs no
+knowledge of where the vortices are. Choosing places matters only while points are scarce.
+""")
+
+# %% [markdown]
 # ## The method
 #
-# **The ocean** has two equal layers on an $f$-plane, with mean flows of $\pm 1$. Lengths are in
-# deformation radii, and the equation numbers are the paper's:
+# The toy made one map, and was told where the vortices were. The paper must find them. And it repeats the analysis every week, so that a model can carry what was learnt in one week into the next. The equation numbers are the paper's.
+#
+# ### The ocean
+#
+# It has two equal layers, each with a streamfunction $\psi_i$, a velocity $\mathbf{u}_i$ and a potential vorticity (PV) $q_i$. SSH is proportional to $\psi_1$. The upper layer has a steady eastward current of 1, and the lower one of −1, which feed the eddies. Lengths are in
+# Rossby radii, and $\beta$ is zero. Each layer carries its PV:
 #
 # $$ \partial_t q_1 + \mathbf{u}_1 \cdot \nabla q_1 = -\nu_4 \nabla^4 q_1, \tag{1} $$
 #
@@ -37,53 +177,30 @@
 #
 # $$ q_{1,2} = \pm y + \nabla^2 \psi_{1,2} \pm \tfrac12 (\psi_2 - \psi_1). \tag{3, 4} $$
 #
-# Each layer has a streamfunction $\psi_i$, a velocity $\mathbf{u}_i$ and a potential vorticity (PV) $q_i$, and SSH is
-# proportional to $\psi_1$. The drag, with $c_d = 0.1$, acts on $\mathbf{u}_2'$, the lower layer's velocity less its mean flow.
+# The upper sign is for the upper layer, and $\pm y$ is the stretching due to the steady currents. Two terms take energy out. The *viscosity* $\nu_4$ wipes out features that are nearly as small as the grid. And the bottom drags, with $c_d = 0.1$, on $\mathbf{u}_2'$, the lower layer's
+# velocity less its steady part.
 #
-# One run is the truth. Another starts from an unrelated state, and once a week its forecast
-# $\mathbf{x}^-$ is corrected with observations $\mathbf{y}$ by **optimal interpolation**. The result is the *analysis*,
+# ### The weekly analysis
+#
+# One run of this model is the truth. Another starts from an unrelated state, and once a week its forecast
+# $\mathbf{x}^-$, which lists $\psi$ at every point of both layers, is corrected with observations $\mathbf{y}$:
 #
 # $$ \mathbf{x} = \mathbf{x}^- + \mathbf{K}\,(\mathbf{y} - \mathbf{H}\mathbf{x}^-), \tag{5} $$
 #
 # $$ \mathbf{K} = \mathbf{C}\mathbf{H}^T (\mathbf{H}\mathbf{C}\mathbf{H}^T + \mathbf{R})^{-1}. \tag{6} $$
 #
-# $\mathbf{H}$ picks out what is observed, and $\mathbf{R}$ is the covariance of the observations' errors. That of the
-# forecast's, $\mathbf{C}$, is fixed, and falls as $\exp(-\delta^2/L_c^2)$ for points $\delta$ apart. The layers' standard
-# deviations are 1.6 and 1.1, and their correlation is 0.78, so that SSH corrects the deep flow too. $\mathbf{C}$ would have
-# $10^{10}$ entries, and is never formed. We solve for one weight for each observation, and then
-# spread the weights with the Gaussian.
+# This is the primer's analysis, with $\mathbf{C}$ for its $\mathbf{P}$. A Kalman filter would carry $\mathbf{C}$ forward with the model, but it has $10^{10}$ entries. So it is fixed, which makes this **optimal interpolation**. It is built from three guesses about the forecast's errors.
 #
-# **A vortex** is a connected region of at most 300 points where a field's size is more than twice its
-# rms, with the extremum inside the region and not on its rim. The census runs on the observed SSH, and
-# on the forecast's potential vorticity, where small vortices stand out better.
-
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
-correlation_km = 105  # L_c
-ssh_noise = 0.25  # standard deviation, before the mapping smooths it
-near_km = 75  # closer than this, two places count as one
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-import numpy as np
-from eddybook.book.page import Page
-from eddybook.book.tables import number, table
-from eddybook.diagnostics.skill import rms
-from eddybook.shipped import load_shipped
-from eddybook.studies.vortex_assimilation import (
-    experiments,
-    figures,
-    real_map,
-    scores,
-)
-from eddybook.studies.vortex_assimilation import optimal_interpolation as oi
-from eddybook.studies.vortex_assimilation.observations import STENCILS
-from eddybook.studies.vortex_assimilation.ocean import GRID_KM, SIZE
-from eddybook.studies.vortex_assimilation.settings import Settings
-from eddybook.studies.vortex_assimilation.vortices import find_vortices
-from scipy import ndimage
-
-lesson = Page("vortex_assimilation", profile, seed)
+# - They are as large as 1.6 in the upper layer and 1.1 in the lower, in the model's units.
+# - Their correlation between points $\delta$ apart is $\exp(-\delta^2/L_c^2)$, with $L_c$ about a vortex's radius.
+# - Their correlation between the layers is 0.78, since a vortex reaches to the bottom. This is how SSH corrects the deep flow too.
+#
+# The matrix that (6) inverts has a row for each observation, and the cost grows as the cube of their number. That is why points are scarce.
+#
+# ### Finding the vortices
+#
+# A vortex is strong, compact and peaked. So the *census* looks for connected regions where a field's size is more than twice its rms. It keeps those of at most 300 grid points whose peak is inside the region, and not on its rim. It runs on the observed SSH, and also
+# on the forecast's PV, where small vortices stand out better.
 
 # %% [markdown]
 # ## The method in code
@@ -109,9 +226,9 @@ def census(field, margin=64):
 
 
 # %% [markdown]
-# For the analysis, put (6) into (5) and work from the right. The weights are
-# $\mathbf{w} = (\mathbf{H}\mathbf{C}\mathbf{H}^T + \mathbf{R})^{-1}(\mathbf{y} - \mathbf{H}\mathbf{x}^-)$, and the correction
-# $\mathbf{C}\mathbf{H}^T\mathbf{w}$ is a sum of Gaussians, one on each observed point. Here only SSH is observed, so
+# For the analysis we never form $\mathbf{C}$. Put (6) into (5), and work from the right. First solve for one weight for each observation,
+# $\mathbf{w} = (\mathbf{H}\mathbf{C}\mathbf{H}^T + \mathbf{R})^{-1}(\mathbf{y} - \mathbf{H}\mathbf{x}^-)$. The correction
+# $\mathbf{C}\mathbf{H}^T\mathbf{w}$ is then a sum of Gaussian bumps, one on each observed point. Here only SSH is observed, so
 # $\mathbf{H}$ reads the upper layer.
 
 # %%
@@ -119,17 +236,17 @@ layers = np.outer([1.6, 1.1], [1.6, 1.1]) * [[1, 0.78], [0.78, 1]]
 everywhere = np.moveaxis(np.indices((SIZE, SIZE)), 0, -1)
 
 
-def correlation(a, b):
+def correlation(a, b, L_c):
     delta = GRID_KM * ((a - b + SIZE // 2) % SIZE - SIZE // 2)  # periodic
-    return np.exp(-(delta**2).sum(axis=-1) / correlation_km**2)
+    return np.exp(-(delta**2).sum(axis=-1) / L_c**2)
 
 
-def analysis(forecast, points, y, R):
+def analysis(forecast, points, y, R, L_c=correlation_km):
     innovation = y - forecast[0, *points.T]  # y − H x⁻
-    HCH = layers[0, 0] * correlation(points[:, None], points)
+    HCH = layers[0, 0] * correlation(points[:, None], points, L_c)
     weights = np.linalg.solve(HCH + R, innovation)  # Eq. 6
     spread = sum(
-        weight * correlation(everywhere, point)
+        weight * correlation(everywhere, point, L_c)
         for weight, point in zip(weights, points, strict=True)
     )
     return forecast + layers[:, 0, None, None] * spread  # Eq. 5
@@ -165,7 +282,45 @@ lesson.agrees(
 # The library's analysis also takes observations of both layers at once, and errors that are correlated over a vortex.
 # The experiments use it.
 #
+# **Exercise 3: The unseen layer.** Only the upper layer was observed. From `layers`, predict how large the lower layer's correction is beside the upper's. Check. Then see whether it made the lower layer better, and explain.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+change = corrected - forecast
+deep_share = rms(change[1]) / rms(change[0])
+left = [
+    rms(corrected[n] - truth[n]) / rms(forecast[n] - truth[n]) for n in (0, 1)
+]
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+It is {deep_share:.2f} of the upper's, everywhere: $0.78 \\times 1.1/1.6$, the layers' covariance over the upper one's variance. The upper layer's error falls to {left[0]:.2f} of what it was, and the lower one's goes to {left[1]:.2f}.
+The analysis can only give the deep flow a weaker copy of the surface's correction. That helps as far as the true errors are alike in the two layers, and the rest must be left to the model.
+""")
+
+# %% [markdown]
+# **Exercise 4: Sharp corrections.** Repeat the analysis with $L_c$ = 30 km. Predict what happens to the error in $\psi$, and to that in vorticity. Check, and explain.
+
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+def errors_left(L_c):
+    found = analysis(forecast, points, ssh[*points.T], R, L_c)
+    after, before = found[0] - truth[0], forecast[0] - truth[0]
+    spin = rms(vorticity(after, GRID)) / rms(vorticity(before, GRID))
+    return rms(after) / rms(before), spin
+
+
+usual, sharp = errors_left(correlation_km), errors_left(30)
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+As shares of the forecast's own errors, that in $\\psi$ goes from {usual[0]:.2f} to {sharp[0]:.2f}, and that in vorticity from {usual[1]:.2f} to {sharp[1]:.2f}. Narrow bumps fit the observed points and leave the water between them as it was.
+Each is also a tiny, intense vortex, because vorticity divides by the square of the size. An analysis can match every observation and still harm the flow, so we score vorticity too.
+""")
+
+# %% [markdown]
 # ## The truth and its vortices
+#
+# `lesson.run` gives the result of one of the library's costly experiments.
 
 # %%
 settings = Settings(profile, correlation_km, ssh_noise, near_km)
@@ -195,7 +350,7 @@ lesson.figure(
 # ## The observations
 #
 # SSH is $\psi_1$ plus white noise, smoothed as a mapped product is: wavelengths above 364 km pass, those
-# below 30 km do not. Profiling Argo floats, which measure density, give $\psi_1 - \psi_2$ almost exactly, every 240 km. All the experiments
+# below 30 km do not. Argo floats, the robots that measure the ocean's density against depth, give $\psi_1 - \psi_2$ almost exactly, every 240 km. All the experiments
 # share one set of observations, and all use every float.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -216,9 +371,26 @@ lesson.figure(
 # - **Grid**: a regular lattice of SSH points.
 # - **Vortex**: a stencil on each vortex, whether found in the observations or in the forecast. The
 #   second kind matters: it lets the data remove a vortex that should not be there.
-# - **Hybrid**: those stencils, and a 240 km lattice except near the vortices.
+# - **Hybrid**: those stencils, and a lattice with points 240 km apart, except near the vortices.
 #
 # We add the simplest rival to the vortex strategy: as many points each week, at **random**.
+
+# %% [markdown]
+# One analysis mends only the places that it sees. But the model carries each mended place along with the flow, and next week's observations mend others. If the corrections outpace the chaos, the run *locks on* to the truth. Watch the hybrid do so.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+lesson.animation(
+    "lock_on",
+    figures.locking_on(
+        lock_on(correlation_km, ssh_noise, near_km, np.random.default_rng(seed))
+    ),
+    alt="The analysis starts unlike the truth and grows to match it, while their difference fades.",
+    caption="""
+    **An analysis locks on to a simulated truth.** This is the upper layer's streamfunction in a quarter of the ocean, with five points on each vortex and the lattice between them. The dots are that week's SSH
+    observations. The broad features come first, and the small vortices last.
+    """,
+    turbulent=True,
+)
 
 # %%
 result = lesson.run(experiments.assimilate, settings)
@@ -395,6 +567,15 @@ lesson.figure(
 )
 
 # %% [markdown]
+# ## What we learnt
+#
+# - Optimal interpolation needs only one weight for each observation, however large the state. Its fixed covariance is what carries SSH sideways and down.
+# - The model does the rest. Week by week, a few hundred points bring 130,000 unknowns into line, from the large scales to the small.
+# VALEARNT
+#
+# **When not to use it.** Not where a grid fine enough to catch the vortices is affordable, nor where the errors are so uniform that Fourier space can take all the data. And not with the vortices alone, which leave the water between them unwatched. Remember
+# too that the model here was the truth's own. A real one has errors, and will not lock on so well.
+#
 # ## On your own maps
 #
 # ```bash

@@ -62,13 +62,17 @@ def test_computing_knows_nothing_of_labelled_data():
 
 def test_each_study_has_one_package_and_keeps_to_it():
     packages = {path.parent.name for path in PACKAGE.glob("studies/*/__init__.py")}
-    assert packages == set(notebooks.select())
+    assert packages == set(notebooks.studies())
     for study in packages:
         other = rf"eddybook\.studies\.(?!{study}\b)\w+"
         assert not breaches(rf"eddybook\.studies\.{study}\..*", other)
         for page in notebooks.pages(study):
             assert not [name for name in imports(notebooks.source(page)) if re.match(other, name)]
     assert not breaches(r"eddybook\.(book\..*|commands|cli)", r"eddybook\.studies")
+
+
+def test_no_stored_result_hangs_on_the_reader_or_the_commands():
+    assert not breaches(r"eddybook\.studies\..*", r"eddybook\.(io|methods)")
 
 
 def test_no_module_is_left_unused():

@@ -29,7 +29,8 @@ def test_every_public_name_loads_and_is_documented():
 
 
 def test_shipped_data_stay_small():
-    assert sum(path.stat().st_size for path in (ROOT / "data").iterdir()) < 15e6
+    for folder, most in (("data", 20e6), ("data/results", 10e6)):
+        assert 0 < sum(path.stat().st_size for path in (ROOT / folder).rglob("*.*")) < most
 
 
 @pytest.mark.parametrize("page", ["your-data.md", "qg-model.md"])

@@ -26,8 +26,9 @@ jobs:
         uses: actions/upload-artifact@v4
         with:
           name: changed-figures-${{ matrix.python }}
-          path: _build/check
+          path: _build/quick/check
           if-no-files-found: ignore
+      # .ci/run ends with `make book`, so this is the paper-scale book.
       - if: matrix.python == '3.11'
         uses: actions/upload-pages-artifact@v3
         with:

@@ -16,12 +16,19 @@
 # *What we reproduce of [Chechelnitsky (1996)](../references.md). [The lesson](../barotropic.py) has the method, the twin, the models and
 # the main figures, from the same run. All the SSH here is simulated.*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+ssh_noise = 0.02  # m rms, the altimeter's error in each cell; 0 to 0.05
+eddy_height = 0.031  # m rms, of the twin's eddies in quiet water; 0 to 0.1
+basin_height = 0.027  # m rms, of its slow, basin-wide anomalies; 0 to 0.1
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from eddybook.book.report import Report
+
+report = Report("barotropic", profile, seed)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-from eddybook.book.report import Report
 from eddybook.book.tables import number, table
 from eddybook.studies.barotropic import (
     claims,
@@ -34,8 +41,7 @@ from eddybook.studies.barotropic import (
 from eddybook.studies.barotropic.regions import NORTH, SOUTH
 from eddybook.studies.barotropic.twins import Settings
 
-report = Report("barotropic", profile, seed)
-settings = Settings(profile)
+settings = Settings(profile, ssh_noise, eddy_height, basin_height)
 twins = report.run(description.describe_twins, settings)
 fits = report.run(regressions.fit_models, settings)
 filters = report.run(filtering.run_filters, settings)
@@ -161,8 +167,18 @@ for box, growth in filters["growth"].items():
 report.findings_table("kalman")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say("""
-KALMAN
+report.say(f"""
+**Four claims differ because the twin has a drag, and (1.6) has none.** Give the filter's model that drag, and change nothing else. Its forecast then explains {report["kalman_drag_forecast"]},
+it leads persistence by {report["kalman_drag_lead"]}, the smoother's gain is {report["kalman_drag_smoother"]}, and it settles in {report["kalman_settle"]} cycles. All four are in their bands. Conserving energy, without the
+drag, mends none of them. But the drag is our own choice for the twin, so this does not say why the thesis's forecast worked without one.
+
+Two other things bear on these. The twin's maps persist, with a correlation of {report["bt.map_memory"]} from one to the next, which makes persistence a strong rival. In the forgetful twin the forecast leads it by
+{report["kalman_forgetful_lead"]}, while being hardly any better. And the time to settle does not depend on the data at all, so the thesis's five cycles point to another $Q$, as in the reading, or to some damping that it does not state.
+
+**A forecast's share is no evidence of dynamics.** The boundary data alone explain {report["kalman_laplace"]}, twice what the thesis's forecast did.
+
+**The other two boxes are open.** The southeast's forecast is negative in our first twin, as the thesis's is, and positive in this one, so its sign follows the SSH that is not barotropic, which we cannot match to the real one. A diagonal $Q$ takes it
+further from the claim. The central box's large misfit comes from none of the changes that we tried: the usual errors, the energy-conserving model, a diagonal $Q$, and the first twin.
 """)
 
 # %% [markdown]

@@ -16,17 +16,22 @@
 # *What we reproduce of [Ubelmann, Klein and Fu (2015)](../references.md). [The lesson](../dynamic_interpolation.py) has the
 # method and the figures, from the same run. All the data are simulated, until the last section.*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
-rossby_radius = 25e3  # m, the interpolator's
-oi_time_scale = 10  # days
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+rossby_radius = 25e3  # m, the interpolator's; 10e3 to 60e3
+oi_time_scale = 10  # days, of the report's optimal interpolation; 3 to 30
+map_noise = 0.0  # m rms, in the two maps at the ends of a gap; 0 to 0.01
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from eddybook.book.report import Report
+
+report = Report("dynamic_interpolation", profile, seed)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 from dataclasses import replace
 
 import numpy as np
-from eddybook.book.report import Report
 from eddybook.studies.dynamic_interpolation import (
     claims,
     experiments,
@@ -35,8 +40,7 @@ from eddybook.studies.dynamic_interpolation import (
 from eddybook.studies.dynamic_interpolation.gaps import gain, mid_gap_gain
 from eddybook.studies.dynamic_interpolation.settings import Settings
 
-report = Report("dynamic_interpolation", profile, seed)
-settings = Settings(profile, rossby_radius, oi_time_scale)
+settings = Settings(profile, rossby_radius, oi_time_scale, map_noise)
 result = report.run(experiments.fill_gaps, settings)
 refined = report.run(experiments.refine, settings)
 real = report.run(real_maps.fill_real_gaps, settings)

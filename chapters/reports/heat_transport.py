@@ -16,14 +16,19 @@
 # *What we reproduce of [Keating, Majda and Smith (2012)](../references.md). [The lesson](../heat_transport.py) has the
 # method, its equations and most of the figures, from the same run. All the data are simulated, as the paper's are.*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
-noise_share = 0.05  # the noise's kinetic energy, as a share of the flow's
-other_drag = 1.5  # times the true drag, for a wrong climatology
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+noise_share = 0.05  # noise's kinetic energy over the flow's; 0.01 to 0.5
+other_drag = 1.5  # times the true drag, for a wrong climatology; 0.7 to 2
+n_filt = 8  # waves across the domain, in the lesson's own filter; 4 to 16
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from eddybook.book.report import Report
+
+report = Report("heat_transport", profile, seed)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-from eddybook.book.report import Report
 from eddybook.book.tables import number, table
 from eddybook.studies.heat_transport import claims, comparison, figures
 from eddybook.studies.heat_transport.fine_grid import double_grids
@@ -32,7 +37,6 @@ from eddybook.studies.heat_transport.posterior import smooth_flux
 from eddybook.studies.heat_transport.settings import Settings
 from eddybook.studies.heat_transport.survey import survey_oceans
 
-report = Report("heat_transport", profile, seed)
 settings = Settings(profile, noise_share, other_drag)
 oceans = report.run(survey_oceans, settings)
 doubled = report.run(double_grids, settings)

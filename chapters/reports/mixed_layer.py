@@ -17,13 +17,19 @@
 # equations and the other figures, from the same run. The data are a simulated Gulf Stream, the* twin, *and real
 # climatologies. Each caption says which.*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
-correction_size = 0.037  # m rms, of the correction to the mean SSH
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+correction_size = 0.037  # m rms, of the correction to the mean SSH; 0.01 to 0.1
+first_gain = 0.8  # share of the misfit for flux mode 1; 0.3 to 0.9
+other_gain = 0.17  # share of the misfit for flux modes 2 to 4; 0.05 to 0.5
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from eddybook.book.report import Report
+
+report = Report("mixed_layer", profile, seed)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-from eddybook.book.report import Report
 from eddybook.book.tables import number
 from eddybook.studies.mixed_layer import (
     assimilation,
@@ -34,8 +40,7 @@ from eddybook.studies.mixed_layer import (
 from eddybook.studies.mixed_layer.figures import estimates, method
 from eddybook.studies.mixed_layer.settings import Settings
 
-report = Report("mixed_layer", profile, seed)
-settings = Settings(profile, correction_size)
+settings = Settings(profile, correction_size, first_gain, other_gain)
 mapped = report.run(survey.map_sst, settings)
 tests = report.run(noise_free.run_tests, settings)
 real = report.run(real_cycle.constrain_depth, settings)
@@ -282,8 +287,12 @@ table(
 )
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say("""
-NOISEFREE
+report.say(f"""
+**The largest error is the storms', at this gain.** A gain of 0.5 cannot follow weekly weather: smoothing alone, with no model at all, misses by {report["test_paper_blur_error"]} W m⁻². Without the storms the error falls to
+{report["test_smooth_flux_synthetic_error"]}, which is still outside the band. They are not the whole cause, then. Even for a smooth flux, smoothing alone costs {report["test_smooth_flux_blur_error"]}, and keeping only four modes
+costs {report["test_smooth_flux_truncation_error"]}. Nor does the smoother help here: the filter alone misses the stormy flux by {report["test_paper_filter_error"]}. No test of ours reaches the paper's 10 W m⁻².
+
+**The second mode's poor correlation is open.** It is not the weather, for the calm test gives {report["test_calm_leading_modes"]}. Nor is it the gain, for smoothing alone would leave {report["test_calm_blurred_modes"]} there.
 """)
 
 # %% [markdown]

@@ -16,15 +16,19 @@
 # *What we reproduce of [Weiss and Grooms (2017)](../references.md). [The lesson](../vortex_assimilation.py) has the
 # method and the figures, from the same run. The data are simulated, as the paper's are, until the last section.*
 
-# %% tags=["parameters"]
-profile = "quick"  # or "paper"
-seed = 0
-correlation_km = 105  # L_c
-ssh_noise = 0.25  # standard deviation, before the mapping smooths it
-near_km = 75  # closer than this, two places count as one
+# %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
+profile = "quick"  # a short run, or "paper" for the full one
+seed = 0  # of all the random numbers; any whole number from 0
+correlation_km = 105  # km, the length L_c of the forecast's errors; 60 to 200
+ssh_noise = 0.25  # rms in the model's units of ψ, before smoothing; 0.1 to 1
+near_km = 75  # km; closer than this, two places count as one; 30 to 200
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+from eddybook.book.report import Report
+
+report = Report("vortex_assimilation", profile, seed)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-from eddybook.book.report import Report
 from eddybook.book.tables import number
 from eddybook.earth import DAY
 from eddybook.studies.vortex_assimilation import (
@@ -38,7 +42,6 @@ from eddybook.studies.vortex_assimilation.ocean import GRID_KM, LENGTH_KM
 from eddybook.studies.vortex_assimilation.scores import error_ratio
 from eddybook.studies.vortex_assimilation.settings import Settings
 
-report = Report("vortex_assimilation", profile, seed)
 settings = Settings(profile, correlation_km, ssh_noise, near_km)
 flows = {"printed": report.run(experiments.measure_flow, settings)["measures"]}
 result = report.run(experiments.assimilate, settings)

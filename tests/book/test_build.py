@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from eddybook.book import build, claims, notebooks
 from eddybook.shipped import project_root
+from PIL import Image
 
 CHAPTER = """
 # %% [markdown]
@@ -28,10 +29,32 @@ lesson.say(f"The *gain* is {0.75 + seed}.")
 lesson.tab("First")
 lesson.figure("fig01", Figure(), alt="Nothing.", caption=f"Seed **{seed}**.")
 lesson.agrees("the sum", [1.0, 2.0], [1.0, 2.0], tolerance=0.01)
+
+# %% [markdown]
+# **Exercise 1: A sum.** Predict it.
+#
+# Then check.
+
+# %% tags=["solution"]
+total = 20 + 22
+
+# %% tags=["solution", "remove-input"]
+lesson.answer(f"It is *{total}*.")
+
+# %% [markdown]
+# Afterwards, see [a section](reports/dynamic_interpolation.py#a-part).
+
+# %% tags=["remove-input"]
+from eddybook.style import Film, panels
+figure, (ax,) = panels("")
+film = Film(figure, lambda n: ax.set_title(str(n)), frames=3)
+lesson.animation("film", film, alt="Counting.", caption="It moves.")
 """
 REPORT = """
 # %% [markdown]
 # # Its report
+#
+# ## A part
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -90,6 +113,16 @@ def test_build_makes_offline_pages_and_a_row_for_every_claim(run, write_chapter)
     assert "caption-number" not in page
     assert "mathjax/tex-chtml.js" in page
     assert not re.search(r'<(script|link|img)[^>]*(src|href)="http', page)
+    asked = r'class="exercise admonition".*Exercise 1: A sum.*Then check.*?</div>\s*'
+    folded = r'<div class="solution dropdown admonition".*total.*It is <em>42</em>.*Afterwards'
+    assert re.search(asked + folded, page, re.DOTALL)
+    assert "<details>" not in page
+    assert "reports/dynamic_interpolation.html#a-part" in page
+    assert page.index("This is a short run") < page.index("The <em>gain")
+    (film,) = Path("out/html/_images").glob("*.gif")
+    assert film.name in page
+    with Image.open(film) as frames:
+        assert frames.n_frames == 3
     assert "seed = 1  # any" in Path("out/notebooks/dynamic_interpolation.ipynb").read_text()
 
 
@@ -97,8 +130,10 @@ def test_a_chapter_reruns_only_if_its_input_or_output_changed(write_chapter, tmp
     runs, real = [], notebooks._run
     monkeypatch.setattr(notebooks, "_run", lambda *args: (runs.append(1), real(*args)))
 
+    computing = notebooks.Computing(tmp_path / "cache")
+
     def runs_so_far():
-        notebooks.execute("dynamic_interpolation", "quick", 0, tmp_path, tmp_path / "cache")
+        notebooks.execute("dynamic_interpolation", "quick", 0, tmp_path, computing)
         return len(runs) / 2  # a lesson and a report
 
     write_chapter(CHAPTER)
@@ -112,7 +147,7 @@ def test_a_chapter_reruns_only_if_its_input_or_output_changed(write_chapter, tmp
 def test_a_failing_cell_is_named(refused, write_chapter):
     write_chapter(CHAPTER + "\n# %%\nratio = 1 / 0\n")
     assert re.search(
-        r"dynamic_interpolation failed in code cell 5 \(ratio = 1 / 0\): ZeroDiv", refused("build")
+        r"dynamic_interpolation failed in code cell 8 \(ratio = 1 / 0\): ZeroDiv", refused("build")
     )
     assert "no current build" in refused("check")
 
@@ -137,3 +172,8 @@ def test_a_warning_fails_the_build(run, write_chapter):
 
 def test_an_unknown_chapter_lists_the_known(refused):
     assert "dynamic_interpolation" in refused("build", "nonsense")
+
+
+def test_only_the_stored_profile_and_seed_can_be_renewed(refused):
+    assert "--renew needs" in refused("build", "--renew")
+    assert "--renew needs" in refused("build", "--renew", "--profile", "paper", "--seed", 1)

@@ -1,4 +1,3 @@
-import shutil
 import threading
 
 import numpy as np
@@ -27,22 +26,6 @@ def define(source=NOTEBOOK):
     return namespace["costly"]
 
 
-@pytest.fixture
-def edit_library(tmp_path, monkeypatch):
-    copy = shutil.copytree(
-        code_hash.PACKAGE, tmp_path / "lib", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    monkeypatch.setattr(code_hash, "PACKAGE", copy)
-
-    def edit(name, old, new):
-        text = (copy / name).read_text()
-        assert old in text
-        (copy / name).write_text(text.replace(old, new))
-        code_hash._scan.cache_clear()
-
-    return edit
-
-
 def test_a_result_is_computed_once_for_its_settings_and_seed(tmp_path, capsys):
     def computes(settings, seed):
         result = Cache(folder=tmp_path).run(define(), settings, seed)
@@ -51,7 +34,7 @@ def test_a_result_is_computed_once_for_its_settings_and_seed(tmp_path, capsys):
 
     assert computes((1, 2), 0)
     assert not computes((1, 2), 0)
-    (path,) = tmp_path.iterdir()
+    (path,) = tmp_path.glob("*.npz")
     path.write_bytes(path.read_bytes()[:-10])
     assert computes((1, 2), 0)
     assert computes((1, 2), 1)

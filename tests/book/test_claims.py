@@ -32,7 +32,7 @@ def test_numbers_are_rounded_to_their_errors():
 
 
 def test_the_index_has_each_of_the_papers_figures():
-    counts = dict(zip(notebooks.select(), (11, 14, 6, 60, 4), strict=True))
+    counts = dict(zip(notebooks.studies(), (11, 14, 6, 60, 4), strict=True))
     for chapter, count in counts.items():
         numbered = [f.name for f in scorecard.drawn_figures(chapter) if f.name.startswith("fig")]
         assert numbered == [f"fig{n:02}" for n in range(1, count + 1)]

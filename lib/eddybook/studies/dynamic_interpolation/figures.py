@@ -5,10 +5,11 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Circle, Rectangle
 
 from eddybook import style
 from eddybook.experiment import Result
+from eddybook.models.grid import Grid
 from eddybook.numerics.ties import at_most
 from eddybook.studies.dynamic_interpolation.claims import resolved_km
 from eddybook.studies.dynamic_interpolation.example import REACH
@@ -24,6 +25,45 @@ CURVES: dict[str, dict[str, Any]] = {
     "backward": dict(label="Backward only", color=style.RED, lw=0.9, ls="--"),
 }
 BOX_KM = GRID.x[1] / 1e3 * np.arange(-REACH, REACH + 1)
+
+
+def problem() -> Figure:
+    """A sketch of an eddy seen twice, and of the ghosts in the mean of the two maps."""
+    x, y = np.linspace(-150, 150, 121), np.linspace(-90, 90, 73)
+    first, last = (20 * np.exp(-((x - at) ** 2 + y[:, None] ** 2) / 32**2) for at in (-75, 75))
+    maps = {"Day 0, seen": first, "Day 10, seen": last, "Day 5, their mean": (first + last) / 2}
+    fig, axes = style.panels(*maps, height=2.1, sharey=True)
+    for ax, field in zip(axes, maps.values(), strict=True):
+        image = style.show(ax, x, y, field, 20, ax.get_title("left"))
+        ax.set_xlabel("x (km)")
+    axes[0].set_ylabel("y (km)")
+    axes[2].add_patch(Circle((0, 0), 32, fill=False, ls="--"))
+    fig.colorbar(image, ax=axes, label="SSH (cm)", shrink=0.75, aspect=12)
+    return fig
+
+
+def crossing(grid: Grid, truth: np.ndarray, filled: np.ndarray) -> style.Film:
+    """Daily maps of a truth, of the straight line between its ends, and of another estimate."""
+    x, y, last = grid.x / 1e3, (grid.y - grid.y.mean()) / 1e3, len(truth) - 1
+    share = np.linspace(0, 1, len(truth))[:, None, None]
+    series = 100 * np.array([truth, (1 - share) * truth[0] + share * truth[-1], filled])
+    fig, axes = style.panels("Truth", "Linear", "Dynamic", height=2.7, sharey=True)
+    images = [style.show(ax, x, y, series[0, 0], 9, ax.get_title("left")) for ax in axes]
+    for ax in axes:
+        ax.set(xlabel="x (km)", xlim=(80, 380), ylim=(-120, 120))
+    axes[0].set_ylabel("y (km)")
+    fig.colorbar(images[0], ax=axes, label="SSH (cm)", shrink=0.75, aspect=14)
+    outlines: list[Any] = []
+
+    def draw(day: int) -> None:
+        while outlines:
+            outlines.pop().remove()
+        for ax, image, maps in zip(axes, images, series, strict=True):
+            image.set_array(maps[day])
+            outlines.append(ax.contour(x, y, series[0, day], [-4, 4], colors="k", linewidths=0.6))
+        fig.suptitle(f"Day {day} of {last}")
+
+    return style.Film(fig, draw, len(truth))
 
 
 def ocean(result: Result) -> Figure:

@@ -14,12 +14,14 @@ from eddybook.studies.vortex_assimilation import scores
 from eddybook.studies.vortex_assimilation.experiments import COMPARED
 from eddybook.studies.vortex_assimilation.observations import STENCILS
 from eddybook.studies.vortex_assimilation.ocean import GRID_KM, LENGTH_KM, SIZE
+from eddybook.studies.vortex_assimilation.optimal_interpolation import lattice
 from eddybook.studies.vortex_assimilation.real_map import CENSUSES
 from eddybook.studies.vortex_assimilation.settings import LEADS
-from eddybook.studies.vortex_assimilation.vortices import REACH
+from eddybook.studies.vortex_assimilation.vortices import REACH, find_vortices
 
 LABELS = ("Streamfunction (10³ m² s⁻¹)", "Velocity (cm s⁻¹)", "Vorticity (10⁻⁶ s⁻¹)")
 UNITS = np.array([LENGTH_KM / 100, 1, 10 / LENGTH_KM])  # of the model's, in those
+PSI_LIMIT = 12.0  # in those units
 LOOKS: dict[str, dict[str, Any]] = {
     "grid": dict(color=style.BLUE, marker="s", ls="-", label="Grid"),
     "vortex": dict(color=style.RED, marker="o", ls="--", label="Vortex"),
@@ -28,6 +30,44 @@ LOOKS: dict[str, dict[str, Any]] = {
     "argo": dict(color=style.GREY, marker="D", ls="", label="Argo only"),
     "full": dict(color="k", marker="*", ms=11, ls="", label="All the SSH"),
 }
+
+
+def problem(upper: np.ndarray) -> Figure:
+    """A map of ψ₁, with nine points on each vortex, and with about as many on a grid."""
+    on_vortices = (find_vortices(upper)[:, None] + STENCILS[9]).reshape(-1, 2) % SIZE
+    on_grid = lattice(round(np.sqrt(len(on_vortices))), SIZE) + 8
+    fig, axes = style.panels("On a grid", "On the vortices", height=3.8, sharey=True)
+    km = GRID_KM * np.arange(SIZE)
+    for ax, points in zip(axes, (on_grid, on_vortices), strict=True):
+        image = style.show(ax, km, km, UNITS[0] * upper, PSI_LIMIT, ax.get_title("left"))
+        ax.plot(*GRID_KM * points.T[::-1], "k.", ms=2.5)
+        ax.set_xlabel("x (km)")
+    axes[0].set_ylabel("y (km)")
+    fig.colorbar(image, ax=axes, label=LABELS[0], extend="both", shrink=0.85)
+    return fig
+
+
+def locking_on(weeks: list[Result]) -> style.Film:
+    """The truth, the analysis and their difference in one quarter of the ocean, week by week."""
+    half = SIZE // 2
+    km = GRID_KM * np.arange(half)
+    fig, axes = style.panels("Truth", "Analysis", "Their difference", height=3.0, sharey=True)
+    blank = np.zeros((half, half))
+    images = [style.show(ax, km, km, blank, PSI_LIMIT, ax.get_title("left")) for ax in axes]
+    (dots,) = axes[1].plot([], [], "k.", ms=2)
+    for ax in axes:
+        ax.set(xlabel="x (km)", xlim=(0, km[-1]), ylim=(0, km[-1]))
+    axes[0].set_ylabel("y (km)")
+    fig.colorbar(images[0], ax=axes, label=LABELS[0], extend="both", shrink=0.85, aspect=16)
+
+    def draw(week: int) -> None:
+        truth, found = (UNITS[0] * weeks[week][name][:half, :half] for name in ("truth", "found"))
+        for image, field in zip(images, (truth, found, found - truth), strict=True):
+            image.set_array(field)
+        dots.set_data(*GRID_KM * weeks[week]["points"].T[::-1])
+        fig.suptitle(f"Week {week}")
+
+    return style.Film(fig, draw, len(weeks))
 
 
 def vortices(flow: Result) -> Figure:

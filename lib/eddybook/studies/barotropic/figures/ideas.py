@@ -1,11 +1,35 @@
 """What the tests assume of the ocean, and what they can tell about it."""
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.figure import Figure
 
 from eddybook import style
 from eddybook.experiment import Result
 from eddybook.studies.barotropic.power import FITS, FORECASTS
+
+
+def problem() -> Figure:
+    """A sketch of one bump in the surface, over a barotropic and over a baroclinic flow."""
+    titles = "Barotropic: the whole column moves", "Baroclinic: only the warm layer moves"
+    fig, axes = style.panels(*titles, height=2.8, sharey=True)
+    x = np.linspace(-3, 3, 121)
+    bump = np.exp(-(x**2))
+    surface, bottom = -0.3 * bump, 4 - 0.15 * np.sin(2.1 * x) - 0.1 * np.cos(4.3 * x)
+    for ax, base, depths in zip(
+        axes, (bottom, 0.5 + 0.9 * bump), (np.arange(0.3, 3.6, 0.62), [0.15, 0.6]), strict=True
+    ):
+        ax.fill_between(x, surface, bottom, color="#d6e9f5", lw=0)
+        if base is not bottom:
+            ax.fill_between(x, surface, base, color="#f8d9c0", lw=0)
+        ax.fill_between(x, bottom, 4.5, color=style.LAND, lw=0)
+        ax.plot(x, surface, "k")
+        for side, mark in ((-0.7, "x"), (0.7, ".")):
+            ax.plot([side] * len(depths), depths, "o", mfc="w", mec="k", ms=9)
+            ax.plot([side] * len(depths), depths, mark, color="k", ms=5.5)
+        ax.set(xlim=(-3, 3), ylim=(4.5, -0.6), xticks=[], xlabel="Distance east")
+    axes[0].set_ylabel("Depth (km)")
+    return fig
 
 
 def system() -> Figure:

@@ -8,7 +8,12 @@ from eddybook.studies.heat_transport.figures.estimates import (
     optimal_interpolation,
     spectra,
 )
-from eddybook.studies.heat_transport.figures.oceans import aliasing_set, climatology, snapshot
+from eddybook.studies.heat_transport.figures.oceans import (
+    aliasing_set,
+    climatology,
+    problem,
+    snapshot,
+)
 
 __all__ = [
     "aliasing_set",
@@ -18,6 +23,7 @@ __all__ = [
     "mean_fluxes",
     "optimal_interpolation",
     "posterior_flux",
+    "problem",
     "snapshot",
     "spectra",
     "units_of_time",

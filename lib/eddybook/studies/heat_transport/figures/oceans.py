@@ -16,6 +16,27 @@ from eddybook.studies.heat_transport.survey import ALIASES
 WIDTHS_KM = {"low": 3200, "high": 800}
 
 
+def problem() -> Figure:
+    """A sketch of one wave whose lower layer lags, and of the heat that it carries."""
+    fig, (left, right) = style.panels("The two layers", "What carries the heat", height=3.1)
+    x = np.linspace(0, 2, 201)
+    upper, lower = np.cos(2 * np.pi * x), 0.6 * np.cos(2 * np.pi * (x - 0.2))
+    left.plot(x, upper, "k", label="Upper layer, ψ₁")
+    left.plot(x[5::38], upper[5::38], "ko", label="Observed")
+    left.plot(x, lower, "--", color=style.GREY, label="Lower layer, ψ₂")
+    poleward = -np.sin(2 * np.pi * x)
+    right.plot(x, poleward, color=style.BLUE, label="Poleward speed")
+    right.plot(x, upper - lower, "-.", color=style.RED, label="Warmth, ψ₁ − ψ₂")
+    flux = poleward * (upper - lower)
+    right.fill_between(x, flux, color=style.ORANGE, alpha=0.45, lw=0, label="Their product")
+    for ax in (left, right):
+        ax.axhline(0, color="k", lw=0.5)
+        ax.set(xlabel="Distance east (wavelengths)", xlim=(0, 2), ylim=(-1.15, 1.15))
+    left.set_ylabel("Size (any unit)")
+    fig.legend(loc="outside lower center", ncols=6, columnspacing=0.9, handlelength=1.6)
+    return fig
+
+
 def snapshot(oceans: Result, regime: str) -> Figure:
     """Figs. 1 and 2: both layers' streamfunctions, and the altimeter's network."""
     psi = oceans[regime]["snapshot"]

@@ -13,6 +13,20 @@ from eddybook.studies.mixed_layer.climate import LATITUDE, LONGITUDE
 from eddybook.studies.mixed_layer.figures import panels
 
 
+def problem() -> Figure:
+    """February's real SST and net flux."""
+    fig, axes = style.panels("Seen: the temperature", "Wanted: the flux", height=3.4, sharey=True)
+    looks = (("sst", (4, 21), "SST (°C)"), ("net_flux", 400, "Net flux into the ocean (W m⁻²)"))
+    sea = region.climate().field("relief") < 0
+    for ax, (name, limit, label) in zip(axes, looks, strict=True):
+        field = np.where(sea, region.climate().field(name)[1], np.nan)
+        image = style.show(ax, LONGITUDE, LATITUDE, field, limit, ax.get_title("left"))
+        style.as_map(ax, panels.MIDDLE_LATITUDE)
+        ax.set(xticks=range(285, 306, 5), yticks=range(34, 43, 4))
+        fig.colorbar(image, label=label, location="bottom", shrink=0.8, extend="both")
+    return fig
+
+
 def grid() -> Figure:
     """Fig. 1: the model's cells, over the relief."""
     fig, ax = plt.subplots(figsize=(6.4, 4.3))

@@ -194,6 +194,7 @@ root is that number.
 # %%
 f = 1e-4  # s⁻¹
 grid = Grid(nx=96, ny=96, length_x=480e3, length_y=480e3)
+kept = grid.wavenumber < 2 * np.pi / 15e3  # shorter waves' products would alias
 
 
 def jacobian(a, b):
@@ -207,12 +208,12 @@ def tendency(eta, radius):
     psi = GRAVITY / f * eta  # Eq. 3
     q = apply_in_fourier_space(psi, to_pv)  # Eq. 2
     q_t = -jacobian(psi, q)  # Eq. 1
-    return f / GRAVITY * apply_in_fourier_space(q_t, 1 / to_pv)
+    return f / GRAVITY * apply_in_fourier_space(q_t, kept / to_pv)
 
 
 def propagate(eta, days, radius):
-    dt = np.sign(days) * 3600  # s; negative to run backward
-    for _ in range(round(24 * abs(days))):
+    dt = np.sign(days) * DAY / 16  # s; negative to run backward
+    for _ in range(round(16 * abs(days))):
         guess = eta
         for share in (1 / 3, 1 / 2, 1):  # a Runge–Kutta step, in three stages
             guess = eta + share * dt * tendency(guess, radius)
@@ -483,7 +484,7 @@ have shown a gain only on noise-free simulated snapshots.
 # ## What we learnt
 #
 # - A map of SSH holds both a current and the PV that it carries, so one map is enough to start a forecast.
-# - Running a crude model from both ends of a gap cancels its error to first order. On simulated snapshots, that removes most of a straight line's error, and resolves eddies of about half the size.
+# - Running a crude model from both ends of a gap cancels its error to first order. On simulated snapshots, that removes most of a straight line's error, and recovers much smaller eddies.
 # - Weight the two runs by time. The plain mean spoils the maps that we were given.
 #
 # **When not to use it.** Not on maps that have already been smoothed in time, as the standard gridded products have, unless a test on your own maps says that it helps. Not within about 10° of the equator, where geostrophy

@@ -537,7 +537,7 @@ lesson.figure(
     alt="The area-mean heat flux for two choices of gain, with the truth.",
     caption=f"""
     **Figure 12.** The area-mean flux in the simulated twin. The lower gains find
-    {over_twins(scores["gains"]["low_gain_winter"])} of the winter loss that the higher ones do. As in the paper, they also overshoot in spring.
+    {over_twins(scores["gains"]["low_gain_winter"])} of the winter loss that the higher ones do. The paper's also overshoot in spring, which ours do not.
     """,
 )
 lesson.figure(

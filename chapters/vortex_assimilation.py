@@ -293,7 +293,7 @@ left = [
 
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
-It is {deep_share:.2f} of the upper's, everywhere: $0.78 \\times 1.1/1.6$, the layers' covariance over the upper one's variance. The upper layer's error falls to {left[0]:.2f} of what it was, and the lower one's goes to {left[1]:.2f}.
+It is {deep_share:.2f} of the upper's, everywhere: $0.78 \\times 1.1/1.6$, the layers' covariance over the upper one's variance. The points cover little of the ocean, so the upper layer's error falls only to {left[0]:.2f} of what it was, and the lower one's goes to {left[1]:.2f}.
 The analysis can only give the deep flow a weaker copy of the surface's correction. That helps as far as the true errors are alike in the two layers, and the rest must be left to the model.
 """)
 
@@ -457,9 +457,12 @@ lesson.figure(
     turbulent=True,
 )
 lesson.say(f"""
-At paper scale, the 9-point vortex has {lesson.recorded("rank_early")} times the $22^2$ grid's vorticity error in the first
-12 weeks, but {lesson.recorded("rank_vortex9")} times once the grid has locked on. So our answer to the question is that
-vortices are worth observing while the points are too few, or the record too short, for a grid to work.
+In the first 12 weeks, the 9-point vortex has {lesson.recorded("pay_early")} times the $22^2$ grid's vorticity error, but once the grid has locked on it has
+{lesson.recorded("pay_grid_printed")} times. That is with the viscosity that the paper prints, which does not give the paper's own flow. With a quarter of it, which nearly does, the late ratio is
+{lesson.recorded("pay_grid_quarter")}. So which of the two wins depends on how much fine structure the ocean has.
+
+**Neither is the best use of the points.** In Fig. 3, the same number at random beats both: the 9-point vortex has {lesson.recorded("pay_random_printed")} times their vorticity error. What the random points have is that they *move*. A fixed grid
+confuses the same [aliases](primer.py#aliasing) every week, and a stencil keeps to the same vortex. Shift the $22^2$ grid to a new place each week, and its error falls to {lesson.recorded("pay_shifted")} of what it was.
 """)
 
 # %% [markdown]
@@ -571,9 +574,10 @@ lesson.figure(
 #
 # - Optimal interpolation needs only one weight for each observation, however large the state. Its fixed covariance is what carries SSH sideways and down.
 # - The model does the rest. Week by week, a few hundred points bring 130,000 unknowns into line, from the large scales to the small.
-# VALEARNT
+# - With few points, the vortices beat a fixed grid. With more, the winner depends on the viscosity.
+# - Points that move from week to week beat both, even at random. A strategy must be tried against the simplest rival, and not only the usual one.
 #
-# **When not to use it.** Not where a grid fine enough to catch the vortices is affordable, nor where the errors are so uniform that Fourier space can take all the data. And not with the vortices alone, which leave the water between them unwatched. Remember
+# **When not to use it.** Do not seek out the vortices where you are free to move the points each week, nor where the errors are so uniform that Fourier space can take all the data. And not with the vortices alone, which leave the water between them unwatched. Remember
 # too that the model here was the truth's own. A real one has errors, and will not lock on so well.
 #
 # ## On your own maps

@@ -75,8 +75,12 @@ report.claims_table()
 report.readings_table("steep_spectrum_twin")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say("""
-TWINS
+report.say(f"""
+Fronts make the ocean harder to predict, and bring every gain down. **The 20-day gain is the one claim that differs,** and only just: it is {report.recorded("di.gain_20d")}, where the band ends at 0.6, so another seed
+could turn the verdict. But it is far above the paper's 0.4 in any case. The first twin's {report.recorded("steep_spectrum_twin/di.gain_20d")} shows that the lack of fronts was part of the cause. The rest is open. It is not the edges, since away
+from them the gain is higher still, as a table below shows. We could not test the twin's being quasigeostrophic, as the interpolator is.
+
+The twin meets its five rows, but its fall in SSH and its Rossby number are both near the low ends of their bands.
 """)
 
 # %% [markdown]

@@ -88,14 +88,14 @@ report.figure(
     alt="True and estimated flux, and four modal amplitudes, in the noise-free test.",
     caption=f"""
     **Figure 6.** The noise-free test, on simulated data. The estimate (dashed) follows the seasons, and
-    misses single weeks by up to {number(shown_error)} W m⁻² in this twin. It is also too high in spring, when the layer shoals.
+    misses single weeks by up to {number(shown_error)} W m⁻² in this twin.
     """,
 )
 report.say(f"""
 The paper needs the mean flux because, over a year, it balances advection (17), so the tendency's EOFs know
 nothing of its pattern. It needs the residual because the jet would otherwise rebuild the fine structure
 every week, and the filter would take that for a flux. Here neither matters much. Leaving them out multiplies
-the rms error by {report["ml.mean_flux_needed"]} and {report["ml.residual_needed"]}. We return to this below.
+the rms error by {report["ml.mean_flux_needed"]} and {report["ml.residual_needed"]}.
 """)
 
 # %% [markdown]
@@ -292,7 +292,8 @@ report.say(f"""
 {report["test_smooth_flux_synthetic_error"]}, which is still outside the band. They are not the whole cause, then. Even for a smooth flux, smoothing alone costs {report["test_smooth_flux_blur_error"]}, and keeping only four modes
 costs {report["test_smooth_flux_truncation_error"]}. Nor does the smoother help here: the filter alone misses the stormy flux by {report["test_paper_filter_error"]}. No test of ours reaches the paper's 10 W m⁻².
 
-**The second mode's poor correlation is open.** It is not the weather, for the calm test gives {report["test_calm_leading_modes"]}. Nor is it the gain, for smoothing alone would leave {report["test_calm_blurred_modes"]} there.
+**The second mode's poor correlation is open.** It is not the weather, for the calm test gives {report["test_calm_leading_modes"]}. Nor is it the gain, for smoothing alone would leave {report["test_calm_blurred_modes"]} there,
+though with storms it leaves only {report["test_paper_blurred_modes"]}.
 """)
 
 # %% [markdown]

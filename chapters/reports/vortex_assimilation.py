@@ -134,6 +134,11 @@ for lead in (0, 4, 8):
             *scores.forecast_ratio(found, lead),
         )
 report.finding(
+    "pay_shifted",
+    "As printed: vorticity, 22² grid moved each week / the fixed one",
+    *error_ratio(result, "vorticity", ("shifted", 22), grid),
+)
+report.finding(
     "pay_early",
     "As printed: vorticity in the first 12 weeks, 9-point vortex / 22² grid",
     *error_ratio(result, "vorticity", vortex, grid, weeks=range(1, 13)),
@@ -196,7 +201,7 @@ report.findings_table("flow")
 # - The *integral scale* of a spectrum $P$ is $\int P\,dk \big/ \int kP\,dk$, here for both layers together.
 # - The census of PV leaves out the $\pm y$ of (3), and the errors leave out the domain mean of $\psi$.
 # - Smoothing blunts every peak, which is a bias. A stencil's $\mathbf{R}$ counts it as noise.
-# - Time steps are Runge–Kutta with an integrating factor, 17 to a week, or three times as many if a run blows up.
+# - Time steps are Runge–Kutta with an integrating factor, 17 to a week, or three times as many if a run starts to blow up.
 # - As in the paper, the observation errors' statistics come from the same weeks that are assimilated.
 
 # %% [markdown]

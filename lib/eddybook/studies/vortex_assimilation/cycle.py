@@ -34,8 +34,8 @@ AT_VORTICES = ("vortex", "hybrid")
 class Setup:
     """One way to assimilate.
 
-    Besides the paper's "grid", "vortex" and "hybrid", the strategy may be "random", with the points
-    of `scattered`; "argo", with no SSH; or "full", with all of it.
+    Besides the paper's "grid", "vortex" and "hybrid", the strategy may be "random" or "shifted",
+    with the points of `scattered`; "argo", with no SSH; or "full", with all of it.
     """
 
     strategy: str
@@ -60,6 +60,11 @@ def scatter(counts: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, .
     return tuple(np.column_stack(np.divmod(week, SIZE)) for week in cells)
 
 
+def shift(count: int, weeks: int, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
+    """For each week, a lattice with `count` points on a side, moved to a random place."""
+    return tuple((lattice(count, SIZE) + rng.integers(SIZE, size=2)) % SIZE for _ in range(weeks))
+
+
 def choose_ssh(
     setup: Setup, observed: Observed, week: int, centres: np.ndarray
 ) -> list[Observations]:
@@ -71,7 +76,7 @@ def choose_ssh(
     match setup.strategy:
         case "grid":
             points = lattice(number, SIZE)
-        case "random":
+        case "random" | "shifted":
             points = setup.scattered[week - 1]
         case "hybrid":
             points = farther_than(lattice(16, SIZE), centres, setup.lattice_km / GRID_KM, SIZE)

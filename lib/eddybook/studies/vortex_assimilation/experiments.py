@@ -6,7 +6,7 @@ import numpy as np
 
 from eddybook.diagnostics import flow, spectra
 from eddybook.experiment import Result, Workers, stack, stream
-from eddybook.studies.vortex_assimilation.cycle import Setup, cycle, scatter
+from eddybook.studies.vortex_assimilation.cycle import Setup, cycle, scatter, shift
 from eddybook.studies.vortex_assimilation.fields import integral_scales, mean_squares
 from eddybook.studies.vortex_assimilation.observations import mapped_ssh, observe
 from eddybook.studies.vortex_assimilation.ocean import GRID, LENGTH_KM, SIZE, simulate, upper_pv
@@ -34,7 +34,7 @@ def measure_flow(settings: Settings, rng: np.random.Generator, workers: Workers)
 
 
 def assimilate(settings: Settings, rng: np.random.Generator, workers: Workers) -> Result:
-    """The paper's experiment, and runs with random points, with no SSH and with all of it.
+    """The paper's experiment, and runs with moving points, with no SSH and with all of it.
 
     `runs` has the result of `cycle` for each strategy and number, and `climate` the rms of the
     three fields, all with a first axis for the truth. `scored`, `verified` and `shown` are the
@@ -43,7 +43,7 @@ def assimilate(settings: Settings, rng: np.random.Generator, workers: Workers) -
     starts = dict.fromkeys(COMPARED, tuple(settings.verified))
     starts["hybrid", 5] += tuple(settings.shown)
     plain = Setup("", 0, settings.correlation_km, settings.near_km, lattice_km=settings.near_km)
-    keys = [*CLAIMED, ("hybrid", 9), ("full", 0), *FAILURES]
+    keys = [*CLAIMED, ("hybrid", 9), ("full", 0), ("shifted", 22), *FAILURES]
     return _compare(plain, keys, starts, (5, 9), settings, rng, workers)
 
 
@@ -113,11 +113,11 @@ def _compare(
     """
     truths, given = _truths(plain.damping, settings, rng, workers), []
     # A quick run is too short to forget its start, so its last state is also moved half a domain.
-    shift = 0 if settings.profile == "paper" else SIZE // 2
+    moved = 0 if settings.profile == "paper" else SIZE // 2
     for n, truth in enumerate(truths):
         draws = stream(rng, "observations", n)
         observed = observe(truth[: settings.weeks + 1], settings.ssh_noise, draws)
-        given.append((np.roll(truth[settings.weeks], shift, axis=(1, 2)), observed, truth))
+        given.append((np.roll(truth[settings.weeks], moved, axis=(1, 2)), observed, truth))
 
     def run_all(wanted: dict[tuple[tuple[str, int], int], Setup]) -> Result:
         cases = [(setup, *given[n]) for (_, n), setup in wanted.items()]
@@ -126,16 +126,23 @@ def _compare(
             found.setdefault(key, []).append(run)
         return {key: stack(each) for key, each in found.items()}
 
-    def named(key: tuple[str, int]) -> Setup:
-        return replace(plain, strategy=key[0], number=key[1], forecast_weeks=starts.get(key, ()))
+    def named(key: tuple[str, int], n: int) -> Setup:
+        setup = replace(plain, strategy=key[0], number=key[1], forecast_weeks=starts.get(key, ()))
+        if key[0] != "shifted":
+            return setup
+        return replace(setup, scattered=shift(key[1], settings.weeks, stream(rng, "shifts", n)))
 
     runs = run_all(
-        {(key, n): named(key) for key in keys for n in range(1 if key in FAILURES else len(truths))}
+        {
+            (key, n): named(key, n)
+            for key in keys
+            for n in range(1 if key in FAILURES else len(truths))
+        }
     )
     runs |= run_all(
         {
             (("random", number), n): replace(
-                named(("random", number)), scattered=scatter(counts, stream(rng, "points", n))
+                named(("random", number), n), scattered=scatter(counts, stream(rng, "points", n))
             )
             for number in imitated
             for n, counts in enumerate(runs["vortex", number]["count"])

@@ -21,7 +21,7 @@ from eddybook.studies.vortex_assimilation.vortices import REACH, find_vortices
 
 LABELS = ("Streamfunction (10³ m² s⁻¹)", "Velocity (cm s⁻¹)", "Vorticity (10⁻⁶ s⁻¹)")
 UNITS = np.array([LENGTH_KM / 100, 1, 10 / LENGTH_KM])  # of the model's, in those
-PSI_LIMIT = 12.0  # in those units
+PSI_LIMIT = 30.0  # in those units
 LOOKS: dict[str, dict[str, Any]] = {
     "grid": dict(color=style.BLUE, marker="s", ls="-", label="Grid"),
     "vortex": dict(color=style.RED, marker="o", ls="--", label="Vortex"),

@@ -1,5 +1,6 @@
 """The vortex turbulence of Weiss and Grooms (2017), in deformation radii and units of mean flow."""
 
+import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -56,11 +57,13 @@ def taper(grid: Grid) -> np.ndarray:
 def run_ahead(damping: str, psi: np.ndarray, weeks: int) -> np.ndarray:
     """Weekly ψ. Now and then a vortex is too fast for the usual step, and needs a shorter one."""
     ocean = DAMPINGS[damping][0]
-    try:
-        return ocean.run(ocean.state(psi), WEEK, weeks).values
-    except BlowUpError:
-        careful = replace(ocean, time_step=ocean.time_step / 3)
-        return careful.run(ocean.state(psi), WEEK, weeks).values
+    with contextlib.suppress(BlowUpError):
+        states = ocean.run(ocean.state(psi), WEEK, weeks).values
+        # A run may end part of the way to blowing up, with finite but absurd curvature.
+        if np.abs(np.diff(states, 2)).max() < 3 * np.abs(np.diff(psi, 2)).max():
+            return states
+    careful = replace(ocean, time_step=ocean.time_step / 3)
+    return careful.run(ocean.state(psi), WEEK, weeks).values
 
 
 def simulate(damping: str, lead_in: int, weeks: int, rng: np.random.Generator) -> Result:

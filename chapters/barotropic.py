@@ -20,7 +20,7 @@
 # [the rivals](primer.py#judging-an-estimate).*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 ssh_noise = 0.02  # m rms, the altimeter's error in each cell; 0 to 0.05
 eddy_height = 0.031  # m rms, of the twin's eddies in quiet water; 0 to 0.1
@@ -153,14 +153,15 @@ adds up all those errors, and remembers winds that the ocean has long forgotten.
 # ### The equation
 #
 # When the whole column moves as one, its thickness is the ocean's depth $h$, and its potential vorticity is $(f + \zeta)/h$. Only a twist can change that, and the twist is the *curl* of the wind's stress $\boldsymbol\tau$, which is $\partial_x \tau^y - \partial_y \tau^x$. For slow
-# currents the vorticity $\zeta$ is far less than the Coriolis parameter $f$, so we keep only its rate of change. Geostrophy gives both $\zeta$ and the current from the SSH, $\eta$. With the thesis's equation numbers, the result is
+# currents the vorticity $\zeta$ is far less than the Coriolis parameter $f$, so we keep only its rate of change. Geostrophy gives both $\zeta$ and the current from the SSH, $\eta$. The numbers of equations and figures are the thesis's, so many are skipped. The result is
 #
 # $$
 # \partial_t \nabla^2 \eta + h\,J\!\left(\eta, \frac{f}{h}\right)
 # = \frac{f}{\rho g h} \operatorname{curl} \boldsymbol\tau + \frac{\beta \tau^x}{\rho g h}, \tag{1.6}
 # $$
 #
-# for density $\rho$. The first term is the change of spin. The second is flow across the contours of $f/h$, towards the pole or up a slope. On the right is the wind, with a small second term because $f$ changes northward, at the rate $\beta$. The equation is
+# for density $\rho$. The first term is the change of spin. The second, in which $J(a, b) = \partial_x a\,\partial_y b - \partial_y a\,\partial_x b$, is flow across the contours of $f/h$:
+# towards the pole, or up a slope. On the right is the wind, with a small second term because $f$ changes northward, at the rate $\beta$. The equation is
 # linear, and has no constant that we could tune.
 #
 # If the bottom is flat and the flow steady, the left side is just $\beta\,\partial_x \eta$. That is **Sverdrup's balance**, in which the wind's curl drives water across the lines of latitude.
@@ -201,13 +202,13 @@ lesson.figure(
 # The twin covers the Pacific at 2°, for 82 cycles, over the real sea floor, or *relief*. Its winds are the real monthly
 # means from July 1989 on, plus random storms. Its SSH is the sum of:
 #
-# - the **barotropic** response to those winds, with a friction, or *drag*, that takes 20 days, stepped twice a day. Each cell is seen
+# - the **barotropic** response to those winds, with a friction, or *drag*, that slows a current by a factor of $e$ in 20 days, stepped twice a day. Each cell is seen
 #   at only two instants in a cycle, so that fast signals [alias](primer.py#aliasing);
 # - a seasonal **steric** signal, as the water swells with warmth and shrinks again;
 # - **eddies** of the upper ocean, which drift west, and slow **basin-wide** anomalies. Both ignore the wind;
 # - 2 cm of **noise**, and **outliers** in the six cycles when the satellite used its second instrument, POSEIDON.
 #
-# Its amplitudes were tuned to ten figures that the thesis reports, the `calibration` rows of the report's claims. The outliers are put
+# Its amplitudes were tuned to ten numbers that the thesis reports, the `calibration` rows of the report's claims. The outliers are put
 # where the thesis found them, so Figs. 4, 6 and 7 of the report agree with it by construction.
 #
 # `lesson.run` gives the result of one of the library's costly experiments.
@@ -220,10 +221,11 @@ twins = lesson.run(description.describe_twins, settings)
 lesson.say(f"""
 The figures keep the thesis's numbers, and are grouped by subject. They show one twin, and a caption's number is that
 twin's own. The text and the report's tables give means over all this run's twins, of which it has {settings.twins}.
+Of the variance that the Kalman filter will be given, {mean(twins["barotropic_share"]["filtered"])} is barotropic.
 """)
 
 # %% [markdown]
-# ### What the filters leave
+# ### What averaging leaves
 #
 # The thesis looks closely at a quiet box in the northeast, 180° to 136°W and 30° to 50°N.
 
@@ -238,14 +240,14 @@ lesson.figure(
     thin line, here and below, is where the ocean is 4000 m deep.
     """,
 )
-lesson.tab("Both filters")
+lesson.tab("Averaged, and without seasons")
 lesson.figure(
     "fig11",
     figures.data.temporal_variance(twins, "filtered"),
     alt="Temporal variance after both filters.",
     caption=f"""
     **Figure 11.** Only {number(twins["variance"]["filtered"][0])} cm² of the simulated variance is left, once the SSH is
-    averaged over 10° squares and has lost its seasonal cycle. The Kalman filter gets these data.
+    averaged over 10° squares and has lost its seasonal cycle. Note the smaller colour scale. The Kalman filter gets these data.
     """,
 )
 
@@ -263,7 +265,7 @@ lesson.figure(
 # | (3.19) | $hJ(\eta, f/h)$ | curl $\tau$, $\tau^x$ | The same |
 # | (3.20) | All the left of (1.6) | curl $\tau$, with or without $\tau^x$ | The same |
 # | (3.21) | $\nabla^2\eta(t)$ | curl $\tau$, $\tau^x$, $-hJ(\eta, f/h)$, and $\nabla^2\eta(t-1)$ | The same |
-#
+# We call the 2° data *gridded*, those that keep only periods over 100 days *low-passed*, and those of the last four rows *band-passed*. The report shows the rows that we skip.
 # Every series loses its seasonal cycle, and is scaled to unit variance. Each input carries its factors from
 # (1.6), such as $f$, so **the physics expects a positive coefficient in both hemispheres**. The pressure's should be
 # zero, since the SSH is already corrected for it. As in the
@@ -431,9 +433,9 @@ lesson.figure(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.say(f"""
-The thesis found the wrong sign of Fig. 16 too, called it the anti-$f$ effect, and held it against the balance. Beyond 30°, it is significant in
-{mean(fits["curl_cells"]["negative"])} of our cells, and the right sign in {mean(fits["curl_cells"]["positive"])}. Yet the twin's only response to the wind *is*
-barotropic. So the effect speaks against a steady, flat-bottomed ocean, and not against a barotropic one.
+The thesis found the wrong sign of Fig. 16 too, called it the anti-$f$ effect, and held it against the balance. Beyond 30°, the coefficient is significantly negative in
+{mean(fits["curl_cells"]["negative"])} of our cells, and positive in {mean(fits["curl_cells"]["positive"])}. Yet the twin's only response to the wind *is*
+barotropic. So the effect speaks against a steady, flat-bottomed ocean, and not against a barotropic one. We have not traced how the wrong sign arises.
 """)
 
 # %% [markdown]
@@ -448,8 +450,8 @@ lesson.figure(
     "fig41",
     figures.fits.explained(fits, "3.20"),
     alt="Explained variance of model 3.20.",
-    caption="""
-    **Figure 41.** All of (3.20), on the simulated data. The twin's barotropic part obeys a close
+    caption=f"""
+    **Figure 41.** All of (3.20) explains {explained["3.20", "band-passed"][0]:.0%} of the simulated data, against {fits["null"]["3.20", "band-passed"][0]:.0%} by chance. The twin's barotropic part obeys a close
     relative of this equation, with drag.
     """,
 )
@@ -459,7 +461,7 @@ lesson.figure(
     alt="Ratios of the sizes of the terms of model 3.20.",
     caption="""
     **Figure 44.** The sizes of its inputs, against the output's; Fig. 43 of the report has the sizes themselves.
-    The simulated eastward stress is too small to close the gap.
+    If the equation balanced, panel (a) would be white. The simulated curl is mostly too small, and the eastward stress cannot make up the difference.
     """,
 )
 
@@ -468,7 +470,7 @@ lesson.figure(
 #
 # The model now runs in a box, in half-day steps, with its boundary values taken from the data. The data are
 # averaged over 10°, and have no seasonal cycle. The errors of the model, the data and the first map have the
-# variances $Q$ = 1, $R$ = 2 and $P(0)$ = 4 cm². Their correlations are Gaussian, over 1000 by 400 km for the model and 200 km for the
+# variances $Q$ = 1, $R$ = 2 and $P(0)$ = 4 cm². Their correlations are Gaussian, over 1000 km eastward and 400 km northward for the model and 200 km for the
 # others. Each estimate is scored by the spatial variance that it explains:
 #
 # $$ E = \operatorname{var}(\text{data}) - \operatorname{var}(\text{data} - \text{estimate}). \tag{4.41} $$
@@ -557,7 +559,8 @@ trusting = [
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
 The filter's share goes from {number(share_explained(filtered))} to {number(trusting[1])}, and the forecast's from {number(share_explained(forecast))} to {number(trusting[0])}. The filter is scored on the very map that it has just been given, so we can
-raise its score at will, with any model. Only the forecast is made before its map is seen.
+raise its score at will, with any model. Only the forecast has not seen the inside of its map.
+It gains a little here because it starts from the last map itself, and so carries less of the model's old error. It has seen the edges, though, so it needs a rival too.
 """)
 
 # %% [markdown]
@@ -577,8 +580,9 @@ lesson.figure(
 
 # %% [markdown]
 # Even the forecast is given each new map's boundary values. These maps are so smooth that their edges say much about their middles. So the
-# rival to beat is the smoothest field with those edges, the one with $\nabla^2\eta = 0$, which knows no dynamics at all. The
-# forecast does not beat it.
+# rival to beat is the smoothest field with those edges, the one with $\nabla^2\eta = 0$, which knows no dynamics at all. The forecast does not beat it.
+#
+# The smoother scores below the filter, which the primer did not lead us to expect. But we score against the data, and not the truth, and the smoother leans more on a poor model.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.figure(
@@ -597,8 +601,8 @@ lesson.figure(
 #
 # ### How much of the fit is chance?
 #
-# Two years hold only eight frequencies with periods over 100 days, and removing the seasons uses two. With a
-# dozen degrees of freedom, three inputs fit a good deal of anything.
+# Two years hold only eight frequencies with periods over 100 days, and removing the seasons uses two. Each of the other six has a sine and a cosine, which
+# leaves twelve independent numbers, or *degrees of freedom*. With so few, three inputs fit a good deal of anything.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 by_chance = fits["null"]
@@ -637,18 +641,17 @@ crossing = {
     for test, shares in sweep["beats_persistence_above"].items()
 }
 lesson.say(f"""
-Even in a wholly barotropic ocean, the flat-bottom balance explains only {pure["sverdrup"]} of the gridded data, against
+Some could, and some could not. Even in a wholly barotropic ocean, the flat-bottom balance explains only {pure["sverdrup"]} of the gridded data, against
 {pure["sverdrup", "null"]} by chance. It is a steady balance, and needs slow, averaged data. Low-passed and at 6° it explains {pure["slow"]},
-against {pure["slow", "null"]}, so in that form the test has some power. The full equation explains {pure["full"]}, against
+against {pure["slow", "null"]}, so in that form the test can say yes. The full equation explains {pure["full"]}, against
 {pure["full", "null"]}.
 
 A forecast with the thesis's model explains {pure["forecast"]} away from the boundary, where one with the twin's own drag and
 equations explains {pure["matched"]}, and the boundary data alone {pure["laplace"]}. So a poor forecast may reject the
 model's details, and not barotropic dynamics.
 
-Other tests do tell the oceans apart. The thesis's model beats persistence on the interior cells once the barotropic share
-passes {crossing["forecast"]}, and the twin's own at {crossing["matched"]}. The fit to (3.20) is significant, once its true degrees of freedom are allowed
-for, in {pure["significant"]} of the wholly barotropic cells, and in {mean(sweep["scores"]["significant"][:, 0])} of those with no barotropic part.
+The thesis's model overtakes persistence once the barotropic share passes {crossing["forecast"]}, where both are still worse than a flat map. It never beats the boundary data, and the twin's
+own model does so only in a nearly pure ocean. The clearest test is the full regression, if we ask for a fit that chance would give only one time in twenty. That is met in {pure["significant"]} of the wholly barotropic cells, and in {mean(sweep["scores"]["significant"][:, 0])} of those with no barotropic part.
 """)
 
 # %% [markdown]

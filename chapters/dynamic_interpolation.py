@@ -15,10 +15,10 @@
 #
 # *After [Ubelmann, Klein and Fu (2015)](references.md). [The report](reports/dynamic_interpolation.py) has the paper's
 # claims, the controls, and where we depart from it. From the primer you need [geostrophy](primer.py#geostrophy),
-# [the Rossby radius](primer.py#the-rossby-radius) and [potential vorticity](primer.py#potential-vorticity).*
+# [the Rossby radius](primer.py#the-rossby-radius), [potential vorticity](primer.py#potential-vorticity) and [judging an estimate](primer.py#judging-an-estimate).*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 rossby_radius = 25e3  # m, the interpolator's; 10e3 to 60e3
 oi_time_scale = 10  # days, of the report's optimal interpolation; 3 to 30
@@ -46,7 +46,7 @@ from eddybook.studies.dynamic_interpolation import (
     real_maps,
 )
 from eddybook.studies.dynamic_interpolation.claims import resolved_km
-from eddybook.studies.dynamic_interpolation.gaps import mid_gap_gain
+from eddybook.studies.dynamic_interpolation.gaps import mid_gap, mid_gap_gain
 from eddybook.studies.dynamic_interpolation.settings import Settings
 
 # %% [markdown]
@@ -136,7 +136,7 @@ lesson.figure(
 # $$ b(x \pm d) = b \pm d\,b' + \tfrac12 d^2\,b'' + \dots $$
 #
 # The term in $d$ has opposite signs, so in the mean it cancels, and only the term in $d^2$ is left. The same goes for any steady fault of the model: it pushes the forward run one way, and the backward run the other.
-# This is why a crude model is enough.
+# A fault that is not steady does not cancel, but averaging two independent errors still halves their variance.
 #
 # **Exercise 1: A better model.** Make the model's speed 10% too low in place of 20%. Predict by what factor the forward run's error falls, and by what factor the mean's does. Check, and explain.
 
@@ -164,7 +164,7 @@ root is that number.
 # %% [markdown]
 # ## The method
 #
-# The toy was told the current. In the ocean we must work it out, and all that we have is one map of sea surface height (SSH), $\eta$. Three steps get us from there to the next map. The equation numbers are the paper's.
+# The toy was told the current. In the ocean we must work it out, and all that we have is one map of sea surface height (SSH), $\eta$. Three steps get us from there to the next map. The numbers of equations and figures are the paper's, so some are skipped or out of order.
 #
 # **The map gives the current.** By geostrophy, the streamfunction is
 #
@@ -183,18 +183,21 @@ root is that number.
 #
 # The Jacobian $J(\psi, q) = \psi_x q_y - \psi_y q_x$ is advection, the subscripts being derivatives. Inverting (2) turns the new $q$ back into $\psi$, and (3) into $\eta$.
 #
-# We call this model the *propagator*. Having no friction, it runs backward as well as forward. Carry the first map forward to get $\eta_f(t)$, and the second backward to get
+# We call this model the *propagator*. Having no friction, it can be run backward too. Carry the first map forward to get $\eta_f(t)$, and the second backward to get
 # $\eta_b(t)$. The paper's **dynamic interpolation** is their mean, $(\eta_f + \eta_b)/2$.
 #
 # ## The method in code
 #
 # On a periodic square, a derivative multiplies each Fourier mode by $i$ times its wavenumber, and (2) is inverted by a
-# division. `apply_in_fourier_space` does such a multiplication, so the whole propagator is a few lines. A *tendency* is a rate of change.
+# division. `apply_in_fourier_space` does such a multiplication, so the whole propagator is a few lines. A *tendency* is a rate of change, and `grid.wavenumber` is $\sqrt{k^2 + l^2}$ for each mode.
+#
+# Two details keep it stable. Multiplying two waves adds their wavenumbers, so we keep only waves longer than three grid steps, onto which no product can [alias](primer.py#aliasing). And the plain step,
+# `eta + dt * tendency`, slowly blows up, so each step first refines its tendency at two trial points.
 
 # %%
 f = 1e-4  # s⁻¹
 grid = Grid(nx=96, ny=96, length_x=480e3, length_y=480e3)
-kept = grid.wavenumber < 2 * np.pi / 15e3  # shorter waves' products would alias
+kept = grid.wavenumber < 2 * np.pi / 15e3  # three grid steps
 
 
 def jacobian(a, b):
@@ -208,7 +211,8 @@ def tendency(eta, radius):
     psi = GRAVITY / f * eta  # Eq. 3
     q = apply_in_fourier_space(psi, to_pv)  # Eq. 2
     q_t = -jacobian(psi, q)  # Eq. 1
-    return f / GRAVITY * apply_in_fourier_space(q_t, kept / to_pv)
+    psi_t = apply_in_fourier_space(q_t, kept / to_pv)  # Eq. 2, inverted
+    return f / GRAVITY * psi_t
 
 
 def propagate(eta, days, radius):
@@ -258,14 +262,14 @@ lesson.animation(
 model = Propagator(Mesh.plane(grid.ny, grid.y[1], f), rossby_radius)
 short_gap = Gap(truth[4], truth[8], 4 * DAY, np.array([2 * DAY]))
 lesson.agrees(
-    "the change in the first two days of a 4-day gap",
+    "on a shorter gap of four days, this code's change by mid-gap",
     interpolate(truth[4], truth[8], 4, rossby_radius)[2] - truth[4],
     np.mean(one_way_estimates(short_gap, model), axis=0)[0] - truth[4],
     tolerance=0.05,
 )
 
 # %% [markdown]
-# The library solves the same equations by finite differences, so that it can also have edges and coasts. The
+# The book's library, `eddybook`, solves the same equations with differences between neighbouring points, so that it can also have edges and coasts. The
 # experiments use it.
 #
 # **Exercise 3: A lone eddy.** Replace the pair by one round high. Predict how far the propagator moves it in a day. Check, and explain what this means for an eddy that rides on a current which is missing from our maps.
@@ -280,12 +284,12 @@ change = {
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
 It does not move. Its map changes by {change["lone"]:.2%} in a day, where the pair's changes by {change["pair"]:.0%}. Its $\\psi$ and its $q$ have the same round contours, so the current carries $q$ round in circles,
-and $J = 0$. An eddy moves only if something else in the map moves it. A map of sea level *anomalies* has lost the mean current, so the propagator will leave the eddy behind. Give it the absolute height.
+and $J = 0$. An eddy moves only if something else in the map moves it. A map of sea level *anomalies* has lost the mean current, so the propagator will leave the eddy behind. Give it the absolute height. Even then the eddy moves more slowly than the current, for the reason in the next exercise.
 """)
 
 # %% [markdown]
 # **Exercise 4: The wrong radius.** Fill the 16-day gap with a Rossby radius of 10 km, a third of the true one. Predict whether the eddies move too fast or too slowly, and whether the result can be much worse than a straight line. Check at
-# mid-gap, and explain from (2).
+# mid-gap, and explain from (2), given that $J(\psi, \psi) = 0$.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 slow = interpolate(truth[0], truth[16], gap=16, radius=10e3)
@@ -298,8 +302,8 @@ wrong = {name: rms(m - truth[8]) / rms(truth[8]) for name, m in middles.items()}
 
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
-Too slowly. The relative error is {wrong["small"]:.2f}, against {wrong["usual"]:.2f} with the lesson's radius and {wrong["linear"]:.2f} for the straight line. The stretching term of (2) has the contours of $\\psi$, so the current cannot move it: only
-the vorticity is carried. Inversion then divides that change by $k^2 + l^2 + 1/L_R^2$. The smaller $L_R$ is, the less the map changes, and so too small a radius leads back towards linear interpolation.
+Too slowly, and no. The relative error is {wrong["small"]:.2f}, against {wrong["usual"]:.2f} with the lesson's radius and {wrong["linear"]:.2f} for the straight line. The stretching term of (2) has the contours of $\\psi$, so the current cannot move it: only
+the vorticity is carried. Inversion then divides that change by $k^2 + l^2 + 1/L_R^2$. The smaller $L_R$ is, the less the map changes, and so too small a radius leads back towards linear interpolation. Too large a one has no such safeguard.
 """)
 
 # %% [markdown]
@@ -328,15 +332,16 @@ lesson.figure(
     "fig01",
     figures.ocean(shown),
     alt="Maps of simulated sea surface height and vorticity, full of eddies and filaments.",
-    caption="""
+    caption=r"""
     **Figure 1.** The simulated truth on the first scored day. SSH shows the large eddies on a slope
-    that falls to the north. Vorticity shows the small vortices and filaments that they carry. The
+    that falls to the north. The vorticity, $\zeta$, shows the fronts between them. Those break into eddies of 15 to 30 km, which look like speckle here. Their $\zeta$ can pass
+    $f$, where a real ocean would not be geostrophic, though the twin is so by construction. The
     square is the region of Fig. 2.
     """,
     turbulent=True,
 )
 lesson.say(f"""
-The flow is nearly steady: at the start, its surface eddy energy is growing by {ocean.energy_drift():.0%} in 100 days.
+The flow is nearly steady: at the start, the mean square of its eddies' surface speed is growing by {ocean.energy_drift():.0%} in 100 days.
 """)
 
 # %% [markdown]
@@ -371,7 +376,7 @@ lesson.figure(
 # ## How long a gap?
 #
 # Cut the scored record into gaps that do not overlap, fill each one, and take the error variance
-# over the whole domain, as the paper does. The *gain*, which here is no Kalman gain, is the share of the linear error variance
+# over the whole domain, as the paper does. The *gain*, in this lesson, is the share of the linear error variance
 # that dynamic interpolation removes at mid-gap. Its ± is the standard error over the records,
 # or over their gaps if that is larger.
 
@@ -391,13 +396,20 @@ lesson.figure(
     """,
     turbulent=True,
 )
+ahead, back, both = (
+    mid_gap(gaps[10][way]).mean() for way in ("forward", "backward", "dynamic")
+)
+lesson.say(f"""
+This ocean is less kind than the toy, whose two errors nearly cancelled. In the middle of the 10-day gaps they correlate at only {number((4 * both - ahead - back) / (2 * np.sqrt(ahead * back)))}, so most of the mean's advantage is that of averaging two
+independent errors. The backward run also has {back / ahead:.1f} times the forward one's error variance. We have not tested why.
+""")
 
 # %% [markdown]
 # ## Which scales are recovered?
 #
-# Error variance is ruled by the large eddies. To see each scale alone, take the *coherence* between
-# an estimate and the truth. It is their squared correlation, among the Fourier modes of one wavelength: one is perfect, and zero is no skill. It comes from the mean
-# product of their modes, the cross-spectrum $C_s$, and from the mean squares of each, their spectra $S$:
+# One error variance lumps all sizes of eddy together. To see each scale alone, take the *coherence* between
+# an estimate and the truth. It is their squared correlation, among the Fourier modes of one wavelength: one is perfect, and zero is no skill. It comes from the cross-spectrum $C_s$, the mean of one's amplitudes times the
+# other's complex conjugates, and from each one's mean squared magnitude, its spectrum $S$:
 #
 # $$ C = \frac{|C_s(\eta_\text{true}, \eta_\text{est})|^2}{S(\eta_\text{true})\,S(\eta_\text{est})}. $$
 
@@ -424,7 +436,7 @@ lesson.figure(
 #    drift of the two runs at *every* time, not only in the middle.
 # 2. **Add β**, the northward gradient of $f$, as a term $\beta\,\partial\psi/\partial x$ in (1).
 # 3. **Fit the Rossby radius.** The twin is not one layer over an abyss, so the best $L_R$ need
-#    not be the one that its layers imply. We choose it by leaving maps out of the training days, which are not scored.
+#    not be the one that its layers imply. We choose it by leaving maps out of the days that were set aside for fitting, which are not scored.
 #
 # Each change is added to those before it, and scored on the error variance over the whole of the
 # 10-day gaps.
@@ -439,9 +451,9 @@ lesson.figure(
     alt="Error variance for three refinements, and the fit of the Rossby radius.",
     caption=f"""
     **Three refinements, on the simulated ocean.** (a) Weighting by time removes the error at the ends
-    of the gap, and is by far the largest gain. (b) The fit, whose dashed line is at
-    {refined["radius"] / 1e3:.0f} km. That is below the twin's largest radius, 25 km, as expected if part of its
-    surface flow is shallower.
+    of the gap, and is the largest improvement. (b) The fit. A parabola through the best three radii is least at
+    {refined["radius"] / 1e3:.0f} km. A layered ocean has one radius for each pattern of flow in depth, and the
+    shallower patterns have the smaller ones. The twin's largest is 25 km.
     """,
     turbulent=True,
 )
@@ -467,15 +479,14 @@ lesson.figure(
     alt="A map of Mediterranean sea level, and the errors of both methods against gap length.",
     caption=f"""
     **Real DUACS maps.** (a) A dynamic estimate; the median Rossby radius is {real["gaps"][2]["radius_km"]:.0f}
-    km. (b) Dynamic interpolation is a little worse than a straight line. (c) Their ratio, with standard errors,
+    km. (b) Dynamic interpolation is a little worse than a straight line. (c) The ratio of their *squared* errors, with standard errors,
     beside that for the simulated ocean. It is {ratios[6]} for 6-day gaps and {ratios[20]} for 20-day gaps.
     """,
     turbulent=True,
 )
 lesson.say(f"""
-The gain has become a loss, most of all for short gaps. A Rossby radius of 5 km brings the 6-day ratio to
-{lesson.recorded("real_small")}, but only by bringing the estimate nearer to the straight line. DUACS maps are not snapshots: each is itself an optimal
-interpolation of several weeks of tracks, which smooths away the fast, small eddies. We have not shown that this is the cause of
+The gain has become a loss, most of all at 6 days. A Rossby radius of 5 km brings the 6-day ratio to
+{lesson.recorded("real_small")}, but only by bringing the estimate nearer to the straight line. DUACS maps are not snapshots: each is itself an [optimal interpolation](primer.py#optimal-interpolation) of several weeks of tracks, which smooths away the fast, small eddies. We have not shown that this is the cause of
 the loss. But it makes these maps a poor test of the paper's idea, since the withheld map shares its data with the two that are kept. We
 have shown a gain only on noise-free simulated snapshots.
 """)
@@ -484,7 +495,7 @@ have shown a gain only on noise-free simulated snapshots.
 # ## What we learnt
 #
 # - A map of SSH holds both a current and the PV that it carries, so one map is enough to start a forecast.
-# - Running a crude model from both ends of a gap cancels its error to first order. On simulated snapshots, that removes most of a straight line's error, and recovers much smaller eddies.
+# - Run a crude model from both ends of a gap. Its steady faults cancel to first order, and the rest are averaged. On simulated snapshots, that removes most of a straight line's error, and recovers much smaller eddies.
 # - Weight the two runs by time. The plain mean spoils the maps that we were given.
 #
 # **When not to use it.** Not on maps that have already been smoothed in time, as the standard gridded products have, unless a test on your own maps says that it helps. Not within about 10° of the equator, where geostrophy

@@ -19,7 +19,7 @@
 # [EOFs](primer.py#empirical-orthogonal-functions).*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 noise_share = 0.05  # noise's kinetic energy over the flow's; 0.01 to 0.5
 other_drag = 1.5  # times the true drag, for a wrong climatology; 0.7 to 2
@@ -126,7 +126,7 @@ def filter_set(observed, G, rate, energy, dt, noise):
 
 
 # %% [markdown]
-# We give it two equally strong waves that travel opposite ways, and let it see only their sum.
+# We give it two waves that travel opposite ways, and are equally strong on average, and let it see only their sum.
 
 
 # %%
@@ -149,10 +149,10 @@ true, found, toy_error = split_two_waves(omega=[0.3, -1.0], gamma=0.03)
 fig, axes = style.panels(
     "The sum, as observed", "The slow wave", "The fast wave", sharey=True
 )
-axes[0].plot(true[:40].sum(axis=1).real, "o-", color=style.GREY, ms=3, lw=1)
+axes[0].plot(true[:90].sum(axis=1).real, "o-", color=style.GREY, ms=3, lw=1)
 for n, ax in enumerate(axes[1:]):
-    ax.plot(true[:40, n].real, "k", label="Truth")
-    ax.plot(found[:40, n].real, "--", color=style.RED, label="Filter")
+    ax.plot(true[:90, n].real, "k", label="Truth")
+    ax.plot(found[:90, n].real, "--", color=style.RED, label="Filter")
 for ax in axes:
     ax.set_xlabel("Step")
 axes[0].set_ylabel("Real part of χ")
@@ -178,14 +178,14 @@ lesson.figure(
 
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
-The errors are {same_frequency:.2f} and {no_memory:.2f}, which is no better than giving each wave half. The filter tells waves apart by how each goes on from one observation to the next. That needs them to go on differently,
-and to go on at all. Keep the second case in mind for Fig. 3, where many waves of a turbulent ocean forget themselves between maps.
+The errors are {same_frequency:.2f} and {no_memory:.2f}, which is what giving each wave half would leave: $1/\\sqrt 2$, apart from chance. The filter tells waves apart by how each goes on from one observation to the next. That needs them to go on differently,
+and to go on at all. In Fig. 3, only the waves inside the black contour remember themselves from map to map.
 """)
 
 # %% [markdown]
 # ## The method
 #
-# The paper joins those two ideas. It takes the lag between the layers from *climatology*, which here means statistics from a long, fully known run of the same ocean. And it takes each wave's present amplitude from the filter. The equation numbers are the paper's.
+# The paper joins those two ideas. It takes the lag between the layers from *climatology*, which here means statistics from a long, fully known run of the same ocean. And it takes each wave's present amplitude from the filter. The numbers of equations and figures are the paper's, so some are skipped or out of order.
 #
 # ### The ocean and its flux
 #
@@ -213,7 +213,7 @@ and to go on at all. Keep the second case in mind for Fig. 3, where many waves o
 # ### The unseen layer
 #
 # Each Fourier mode has two amplitudes, $\hat\psi_1$ and $\hat\psi_2$, and in a long run they tend to keep a certain ratio and lag. So we describe the pair by its two empirical orthogonal
-# functions (EOFs): $\chi^+$, the usual shape, and $\chi^-$, the departure from it. A 2 by 2 matrix $\mathbf{V}$ for each mode gives them, as $(\chi^+, \chi^-)^T = \mathbf{V}\,(\hat\psi_1, \hat\psi_2)^T$. The simplest
+# functions (EOFs): $\chi^+$ is the amplitude of the usual shape, and $\chi^-$ that of the departure from it. A 2 by 2 matrix $\mathbf{V}$ for each mode gives them, as $(\chi^+, \chi^-)^T = \mathbf{V}\,(\hat\psi_1, \hat\psi_2)^T$. The simplest
 # estimate is that the shape is always the usual one. Set $\chi^- = V_{21}\hat\psi_1 + V_{22}\hat\psi_2$ to zero, and
 #
 # $$ \hat\psi_2 \approx -\frac{V_{21}}{V_{22}}\,\hat\psi_1. \tag{2.6} $$
@@ -251,7 +251,7 @@ and to go on at all. Keep the second case in mind for Fig. 3, where many waves o
 #
 # $$ \partial_t a = -\lambda_a a + \sigma_a \dot W_a. \tag{3.15c} $$
 #
-# The new constants say how far and how fast those two wander. The paper sets them by a rule of thumb:
+# The new constants say how far and how fast those two wander, and the imaginary part of each $\lambda$ makes them swing as they do so. The paper sets them by a rule of thumb:
 #
 # $$ \sigma_m = 5\sigma, \qquad \sigma_a = \sigma, \qquad \lambda_m = \lambda_a = 0.1\gamma + 5i\omega. \tag{3.18} $$
 #
@@ -260,7 +260,7 @@ and to go on at all. Keep the second case in mind for Fig. 3, where many waves o
 # ## Two simulated oceans
 #
 # The [layered QG model](../docs/qg-model.md) runs in a periodic square $2\pi$ wide, with $k_D = 10$ and $U_0 = 1$. A strong $\beta$ and a weak drag stand for low latitudes, and the reverse for high ones.
-# The Rossby radius is smaller at high latitudes, so there the square stands for less ocean, and the same altimeter has fewer points in it.
+# The Rossby radius is smaller at high latitudes, so there the square stands for less ocean, and an altimeter has fewer points in it, even though its tracks draw closer towards the pole.
 #
 # | | $\beta / d_1 U_0 k_D^2$ | $r / k_D U_0$ | Domain | Altimeter |
 # | --- | --- | --- | --- | --- |
@@ -303,7 +303,7 @@ lesson.figure(
 # %% [markdown]
 # ## Where the flux is
 #
-# From here on, a flux is given as a share of the true time mean. Its ± is a standard error, from ten
+# Much of the flux is in waves just too short for the coarsest network. From here on, a flux is given as a share of the true time mean. Its ± is a standard error, from ten
 # stretches of the record and, at paper scale, from refitting the climatology.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
@@ -313,7 +313,7 @@ lesson.figure(
     alt="Spectra of energy, correlation time and heat flux in both simulated oceans.",
     caption=f"""
     **Figure 3.** The simulated climatology, mode by mode. The squares enclose what the $N = 4$ (dashed)
-    and $N = 8$ networks resolve. Outside the black contour in (c, d), the leading EOF forgets itself
+    and $N = 8$ networks resolve. The *correlation time* is the $T$ of (3.14). Outside the black contour in (c, d), the leading EOF forgets itself
     between observations. In (e, f), blue is heat carried equatorward. The $N = 4$ square holds
     {number(*oceans["low"]["share_within"])} of the flux at low latitudes, and
     {number(*oceans["high"]["share_within"])} at high latitudes.
@@ -335,7 +335,7 @@ found = {key: number(*run["share"]) for key, run in runs.items()}
 lesson.say(f"""
 The noise has the same variance in every observed Fourier mode, and its kinetic energy is {noise_share:.0%} of the
 flow's. OI runs once, and each filter {settings.repeats} times with fresh noise. As in the paper, we average the
-estimated streamfunctions, and then take the flux.
+estimated streamfunctions, and then take the flux. A real altimeter could not do that, so it flatters the filters.
 """)
 lesson.figure(
     "fig04",
@@ -373,7 +373,7 @@ lesson.figure(
 # ## The method in code
 #
 # We have the filter already. For an aliasing set, its state $\chi$ lists both EOFs of every member, and $G$ holds each EOF's part in the upper layer. So super-resolution is a loop over the Fourier coefficients of the coarse maps. The climatology `model` has, for
-# each mode, the constants of (3.14) and the matrix $\mathbf{V}^{-1}$ that turns EOFs into layers.
+# each mode, the constants of (3.14) and the matrix $\mathbf{V}^{-1}$ that turns EOFs into layers. `whole_plane` lists them for every mode, with both signs of $k$ and $l$.
 
 
 # %%
@@ -388,6 +388,7 @@ def super_resolve(maps, model, dt, noise):
         constants = rate[aliases].ravel(), energy[aliases].ravel()
         chi = filter_set(coefficients[:, row, column], G, *constants, dt, noise)
         chi = chi.reshape(times, -1, 2)  # [time, member, EOF]
+        # From EOFs back to layers.
         psi[:, aliases] = np.einsum("mle,tme->tml", V_inverse[aliases], chi)
     return kx, psi
 
@@ -399,7 +400,7 @@ def heat_flux(kx, psi, d1=0.2, d2=0.8):
 
 
 # %% [markdown]
-# We try it on the last maps of the low-latitude ocean, seen by the $N = 4$ network.
+# We try it on the last maps of the low-latitude ocean, seen by the $N = 4$ network. `narrowed` keeps the modes up to a largest $|k|$ and a largest $|l|$.
 
 # %%
 example = lesson.run(coarse_maps, settings)
@@ -435,7 +436,7 @@ flux_ratio = heat_flux(kx, cautious).mean() / heat_flux(kx, usual).mean()
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
 By more. The estimate of $\\psi$ is {number(size_ratio)} of what it was, and the flux {number(flux_ratio)}. A filter shrinks what it is unsure of towards the mean, which is zero, and the flux is a *product* of two such estimates. It need not go just as the square, because
-the modes that carry heat shrink by other factors than those that rule $\\psi$. This is why the filters below find too little flux, and the last section mends it.
+the modes that carry heat shrink by other factors than those that rule $\\psi$. Even with the right noise, a filter is unsure which alias holds the signal, and shrinks them all. That is why the filters below find too little flux, and the last section mends it.
 """)
 
 # %% [markdown]
@@ -463,7 +464,7 @@ lesson.figure(
     caption=r"""
     **Figure 6.** What one SPEKF run learns of the leading EOF of mode $(-3, 0)$, in the simulated
     low-latitude ocean with $N_\text{obs} = 4$ and $N_\text{filt} = 8$. The damping and frequency $m$, and
-    the forcing $a$, swing about the constants of the MSM, at the frequency that (3.18) gives them.
+    the forcing $a$, swing about the constants of the MSM, at the frequency that (3.18) gives them. So most of what we see is built in, and not learnt.
     """,
     turbulent=True,
 )
@@ -532,7 +533,12 @@ compared = {
     "Regression": rivals["regression", "high", 4],
 }
 table(
-    ["High latitudes, N = 4", "Share of the flux", "Correlation", "Rms error"],
+    [
+        "High latitudes, N = 4; filters to 16",
+        "Share of the flux",
+        "Correlation",
+        "Rms error",
+    ],
     [
         [name, *(number(*run[s]) for s in ("share", "correlation", "error"))]
         for name, run in compared.items()
@@ -551,7 +557,8 @@ table(
 # ## Beyond the paper
 #
 # Exercise 3 showed that a filter's caution costs flux. For one number with a mean $\mu$ and a variance $P$, the mean of $x^2$ is $\mu^2 + P$, and not $\mu^2$. The flux is a sum of such products of the state:
-# $\Phi = \mathbf{x}^T \mathbf{B}\,\mathbf{x}$, for a fixed matrix $\mathbf{B}$. So if the filter says that the state has the mean $\boldsymbol\mu$ and the covariance $\mathbf{P}$, then the flux's own mean and variance, its *posterior*, are
+# $\Phi = \mathbf{x}^T \mathbf{B}\,\mathbf{x}$, for a fixed matrix $\mathbf{B}$. Write the state in real numbers, and choose $\mathbf{B}$ symmetric. If the filter says that the state is
+# Gaussian, with the mean $\boldsymbol\mu$ and the covariance $\mathbf{P}$, then the flux's own mean and variance, its *posterior*, are
 #
 # $$
 # \operatorname{mean} \Phi = \boldsymbol\mu^T \mathbf{B} \boldsymbol\mu + \operatorname{tr}(\mathbf{BP}), \qquad
@@ -585,7 +592,7 @@ lesson.figure(
     alt="The posterior heat flux with its interval, and three scores against network resolution.",
     caption=rf"""
     **The posterior flux, in the simulated oceans.** (a, b) With $N_\text{{filt}} = 16$, the covariance term restores the mean that
-    the filter's own flux lacks. (c) Its rms error is {error} of climatology's, in (a) and (b), and falls on finer networks.
+    the filter's own flux lacks. (c) Its rms error is {error} of climatology's, in (a) and (b), so at $N = 4$ it follows the flux no better than a constant. It falls on finer networks.
     (d) Its 90% interval covers {coverage} of those two records. (e) The time mean from a wrong climatology, alone and with maps.
     """,
     turbulent=True,
@@ -593,7 +600,7 @@ lesson.figure(
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.say(f"""
-The maps do little to correct a wrong climatology. At paper scale it gives {lesson.recorded("posterior_wrong_constant_low")} of the
+An altimeter's maps do little to correct a wrong climatology, and at high latitudes no network helps. At paper scale it gives {lesson.recorded("posterior_wrong_constant_low")} of the
 true flux at low latitudes, and {lesson.recorded("posterior_wrong_mean_low")} with the $N = 8$ maps. At high latitudes it gives
 {lesson.recorded("posterior_wrong_constant_high")}, and {lesson.recorded("posterior_wrong_mean_high")} with the $N = 4$ maps.
 """)
@@ -606,9 +613,10 @@ true flux at low latitudes, and {lesson.recorded("posterior_wrong_mean_low")} wi
 # ## What we learnt
 #
 # - The eddies' heat flux lies in a lag between the layers. An altimeter cannot see it, so it must come from climatology.
-# - A Kalman filter can undo aliasing, as far as the waves differ, and remember themselves from one map to the next. That gets the sign of the flux right where a coarse map alone gets it wrong.
+# - A Kalman filter can undo aliasing, as far as the waves differ, and remember themselves from one map to the next. On the coarsest low-latitude network, that mends the sign of the flux. Elsewhere it lowers
+#   a mean flux that is too small already, though the filters find a better pattern than OI does.
 # - A finer network gains far more than a cleverer filter.
-# - A right mean flux is not skill: scrambled maps give one too. Score the pattern.
+# - A mean flux is not skill: scrambled maps give the same one. Score the pattern.
 #
 # **When not to use it.** Not to find out *whether* eddies carry heat somewhere, since the answer is built into the climatology. Not where no trusted simulation can supply that climatology. And not near coasts or strong fronts, where the
 # statistics change from place to place, and Fourier modes are no longer independent.

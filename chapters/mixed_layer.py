@@ -19,7 +19,7 @@
 # [the Kalman filter](primer.py#the-kalman-filter), [the smoother](primer.py#the-smoother) and [EOFs](primer.py#empirical-orthogonal-functions).*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 correction_size = 0.037  # m rms, of the correction to the mean SSH; 0.01 to 0.1
 first_gain = 0.8  # share of the misfit for flux mode 1; 0.3 to 0.9
@@ -83,10 +83,9 @@ lesson.figure(
 #
 # $$ \frac{dT}{dt} = \frac{Q}{\rho c_p h}, $$
 #
-# where $\rho c_p$ is the heat that warms a cubic metre by one degree. Read backward, this gives $Q$ from each week's change in SST. We call that the *raw* estimate. It is very noisy, since a week's true change is no larger than a satellite's error.
+# where $\rho c_p$ is the heat that warms a cubic metre by one degree. Read backward, this gives $Q$ from each week's change in SST. We call that the *raw* estimate. It is very noisy, since a week's true change is about as large as the error in the difference of two readings.
 #
-# So we filter it. The model of the flux is the simplest one, that it stays as it was but for a random kick: a *random walk*. That is the primer's filter with $A = 1$. Its gain $K$ soon settles, so we just choose one. The
-# smoother's share is then $1 - K$.
+# So we filter it. The model of the flux is the simplest one, that it stays as it was but for a random kick: a *random walk*. That is the primer's filter with $A = 1$. Its gain $K$ soon settles, so we just choose one. The smoother's share is then $P^a/P$, which is $1 - K$. From here on $Q$ is the flux, and not the primer's variance.
 
 # %%
 rho_c = 4.09e6  # J m⁻³ K⁻¹
@@ -132,7 +131,8 @@ lesson.figure(
     fig,
     alt="A noisy raw flux, its smoothed version, and the error against the gain.",
     caption=f"""
-    **A simulated slab, 50 m deep.** (a) An SST error of 0.3 °C gives the raw flux an error of {rms(raw - seasons):.0f} W m⁻². Smoothing brings it to {rms(smooth(raw, 0.4) - seasons):.0f}. (b) Too high a
+    **A simulated slab, 50 m deep.** (a) An SST error of 0.3 °C gives the raw flux an error of {rms(raw - seasons):.0f} W m⁻². Smoothing brings it to {rms(smooth(raw, 0.4) - seasons):.0f}. It works so well because one bad SST
+    raises one week's estimate and lowers the next. (b) Too high a
     gain lets in the noise, and too low a one flattens the seasons.
     """,
 )
@@ -150,7 +150,7 @@ It also means that any relative error in $h$ is the same relative error in $Q$.
 """)
 
 # %% [markdown]
-# **Exercise 2: Storms.** Add weather to the true flux: 100 W m⁻² rms, new each week. Predict whether the best gain goes up or down, and whether the error stays as small. Find the best gain, and explain.
+# **Exercise 2: Storms.** Add weather to the true flux: 100 W m⁻² rms, new each week. Draw it with `seed + 1`, so that it is independent of the noise. Predict whether the best gain goes up or down, and whether the error stays as small. Find the best gain, and explain.
 
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
@@ -172,7 +172,7 @@ and no gain can keep the one and drop the other. Expect this method to find seas
 # %% [markdown]
 # ## The method
 #
-# A real layer changes its depth, and currents move it. The paper's model has both, and its filter must cope with whole maps. The equation numbers are the paper's.
+# A real layer changes its depth, and currents move it. The paper's model has both, and its filter must cope with whole maps. The numbers of equations and figures are the paper's, so some are skipped or out of order.
 #
 # ### The heat budget
 #
@@ -208,7 +208,7 @@ and no gain can keep the one and drop the other. Expect this method to find seas
 # The second term is there because warm water is light, by a share $\alpha$ for each degree, so that the slope of the pressure changes with depth. The third is the *Ekman transport*. The wind drags on the sea with a stress $\boldsymbol\tau$, which a weather
 # model gives, and the Coriolis force balances it when the layer moves at right angles to the wind.
 #
-# **Exercise 3: Why an altimeter?** A current of 0.1 m s⁻¹ crosses a front where the SST changes by 1 °C in 100 km. Suppose that we leave it out of the budget of our 50 m layer. Predict whether the false flux is nearer 2, 20 or
+# **Exercise 3: Why an altimeter?** A current of 0.1 m s⁻¹ crosses a *front*, a sharp change of SST. Here it changes by 1 °C in 100 km. Suppose that we leave it out of the budget of our 50 m layer. Predict whether the false flux is nearer 2, 20 or
 # 200 W m⁻². Add it to the toy, and explain why smoothing cannot remove it.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
@@ -232,8 +232,8 @@ The Gulf Stream is ten times as fast as this current, so even a slight error in 
 # - \tfrac12 h \max(B, 0).
 # $$
 #
-# On the left is the work of lifting. In the bracket are the two supplies of turbulence. One is the wind, through $u_* = \sqrt{|\boldsymbol\tau| / \rho}$. The other is cooled water that sinks: $B$ is the rate at which heating makes the layer lighter, so it is negative when the sea cools.
-# The shares $m$ and $n$ of these are of use, and they fade over a depth $\delta$. The last term is the work of stirring warm, light water down. When the right side is negative the layer *shoals*, or gets shallower, by at most half its depth in a week.
+# On the left is the work of lifting. In the bracket are the two supplies of turbulence. One is the wind, through $u_* = \sqrt{|\boldsymbol\tau| / \rho}$. The other is cooled water that sinks: $B \approx \alpha g Q/\rho c_p$ is the rate at which heating makes the layer lighter, so it is negative when the sea cools.
+# Only shares $m$ and $n$ of these supplies go into lifting, and they fade over a depth $\delta$. The last term is the work of stirring warm, light water down. When the right side is negative the layer *shoals*, or gets shallower, by at most half its depth in a week.
 #
 # ### The filter
 #
@@ -242,7 +242,7 @@ The Gulf Stream is ten times as fast as this current, so even a slight error in 
 #
 # $$ \frac{Q}{\rho c_p h} = \frac{\langle Q \rangle}{\rho c_p h} + \mathbf{F}\boldsymbol\alpha. \tag{18} $$
 #
-# The mean must be given, because over a year the SST returns to where it was, and its tendency says nothing of it.
+# The mean must be given, for two reasons. Over a year it balances the currents and leaves no tendency, so the EOFs lack its pattern. And as Exercise 3 showed, a steady error in the currents looks just like a steady flux.
 #
 # **The first step** of each week is the toy's. Run the model with last week's $\boldsymbol\alpha$, and blame the flux for any error in the tendency:
 #
@@ -251,7 +251,7 @@ The Gulf Stream is ten times as fast as this current, so even a slight error in 
 # \left( \frac{\delta T_\text{data}}{\delta t} - \frac{\delta T_\text{model}}{\delta t} \right). \tag{8, 12}
 # $$
 #
-# The bracket is a map, $\mathbf{F}^+$ fits the four patterns to it by least squares, and $\mathbf{K}$ holds their gains.
+# Here $\delta$ is a change over the week. The bracket is a map, $\mathbf{F}^+$ fits the four patterns to it by least squares, and $\mathbf{K}$ holds their gains.
 #
 # **The second step** is needed because a right tendency does not mend a wrong temperature. Small errors would add up, and the currents would then carry the wrong front. So rerun the week with the new flux, and
 # nudge the amplitudes $\boldsymbol\beta$ of the temperature's own EOFs, $\mathbf{F}_T$, towards the data. What those cannot
@@ -289,7 +289,7 @@ F_T, F = maps.modes(temperature=30, tendency=4, smoothing=1.0)
 
 def run_week(T, h, alpha, week):
     days = forcing[7 * week : 7 * week + 7]
-    heated = replace(days, heating=F.expand(alpha))  # Eq. 18
+    heated = replace(days, heating=F.expand(alpha))  # a copy, with Eq. 18
     return model.run(T, h, heated, WEEK)  # Eqs. 1 to 4
 
 
@@ -344,7 +344,7 @@ lesson.agrees("the flux in each cell and week", Q, library.flux, tolerance=1e-4)
 # The library's filter also carries the covariances, so that its gains fall when clouds spoil a map. The
 # experiments use it.
 #
-# **Exercise 4: No second step.** Run the filter's year again, but never correct the temperature. The flux step still matches each week's change. Predict whether the SST is then still right after a year, in its area mean and cell by cell. Check, and explain.
+# **Exercise 4: No second step.** Run the filter's year again, but never correct the temperature. The flux step still acts each week. Predict whether the SST is then still right after a year, in its area mean and cell by cell. Check, and explain.
 
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
@@ -363,8 +363,8 @@ one_step = last_sst_error(lambda T, week: T)
 
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
-The area mean is out by {abs(region.area_mean(one_step)):.1f} °C, and single cells by {rms(one_step):.1f} °C rms. With both steps those are {abs(region.area_mean(both_steps)):.2f} and {rms(both_steps):.2f} °C. Four patterns of flux can only
-match four patterns of tendency. Every other error of the model goes unopposed, and adds up week after week.
+No, in both senses. The area mean is out by {abs(region.area_mean(one_step)):.1f} °C, and single cells by {rms(one_step):.1f} °C rms. With both steps those are {abs(region.area_mean(both_steps)):.2f} and {rms(both_steps):.2f} °C. Four patterns of flux can only
+match four patterns of tendency, and with gains below one, a miss is never paid back. Every other error of the model goes unopposed, and adds up week after week.
 """)
 
 # %% [markdown]
@@ -376,8 +376,8 @@ match four patterns of tendency. Every other error of the model goes unopposed, 
 # The twin's truth is the same model on a grid three times finer, over a wider region, with other values
 # of all those constants. For 130 weeks it is forced by the real seasonal cycles of two atlases made from ships' reports, the COADS wind and
 # the Esbensen–Kushnir flux ([credits](../docs/data.md)), plus random weather. The flux also pulls the SST towards a
-# prescribed front, at 30 W m⁻² K⁻¹, and the boundary holds that front. A meandering jet and eddies stir it. Its "satellites" see
-# SST through clouds with 1 °C of noise, and an SSH that is smoothed and has a planted error of 0.05 m rms
+# prescribed front, at 30 W m⁻² K⁻¹, and the boundary holds that front. Eddies stir it, and so does a narrow current, or *jet*, whose bends, or *meanders*, travel east. Its "satellites" see
+# SST only between clouds, with 1 °C of noise, and an SSH that is smoothed and has a planted error of 0.05 m rms
 # in its mean.
 #
 # `lesson.run` gives the result of one of the library's costly experiments.
@@ -406,9 +406,9 @@ lesson.figure(
     alt="The annual cycles of mixed-layer depth and temperature in the model and in climatology.",
     caption="""
     **Figure 2.** The area-mean annual cycle when the model is given the twin's simulated flux and no SST
-    data. The depth is near the real one, but deepens too early. Unlike the paper's, the temperature drifts
-    far too warm, since the flux does not respond to it and the inflow is not held. The dip in May is where
-    the two averaged years begin. That drift is why the filter has a second step.
+    data. The depth is near the real one from January to July, but twice too great in autumn. Unlike the paper's, the temperature drifts
+    far too warm, since the flux does not respond to it and nothing fixes the temperature of the water that flows in.
+    That drift is why the filter has a second step. The dip in May is where the two averaged years begin.
     """,
 )
 
@@ -452,7 +452,7 @@ lesson.figure(
 # ## The depth, on real data
 #
 # The flux is $h$ times the estimate of $Q/h$, so the depth matters as much as the SST. The paper tried
-# pulling it towards climatology each week, by a share $c$ (13). We repeat that with real fields alone: the
+# pulling it towards climatology each week, by a share $c$ of the difference, which is its (13). We repeat that with real fields alone: the
 # COADS cycles of SST and wind, the ocean atlas's depths, and a mean SSH worked out from its densities. From Esbensen
 # and Kushnir the filter gets the sunlight and the *annual mean* flux. Their monthly net flux is kept for scoring.
 # As in the paper, the filter has 30 temperature modes, four flux modes and $\gamma$ = 0.8.
@@ -466,8 +466,8 @@ lesson.figure(
     estimates.real_flux(real),
     alt="The seasonal cycle of heat flux inverted from real climatologies, with and without a depth constraint.",
     caption=f"""
-    **Figure 7.** The area-mean flux from real climatologies. The constraint holds the layer deep while it
-    warms, which adds {number(real["spring_bias"])} W m⁻² in April and May, as the paper found. But the free
+    **Figure 7.** The area-mean flux from real climatologies. "Sunlight, shifted" is the simplest rival: the sunlight alone, moved to have the given annual mean.
+    The constraint adds {number(real["spring_bias"])} W m⁻² in April and May, as the paper found. But the free
     layer deepens too early, and so loses far too much heat in autumn. Both estimates run early in spring.
     """,
 )
@@ -505,8 +505,8 @@ lesson.figure(
     estimates.mean_misfit(shown),
     alt="Maps of the mean error in SST tendency before and after correcting the mean SSH.",
     caption=f"""
-    **Figure 8.** The mean error in tendency, in the simulated twin. The fit of (21) accounts for {over_twins(scores["ssh"]["fitted"])}
-    of its square, and rerunning the filter, as in (b), removes {over_twins(scores["ssh"]["rerun"])}. Much of the rest lies along the
+    **Figure 8.** The mean error in tendency, in the simulated twin. The fit of (21) predicts that {over_twins(scores["ssh"]["fitted"])}
+    of its mean square will go. Rerunning the filter, as in (b), removes {over_twins(scores["ssh"]["rerun"])}. Much of the rest lies along the
     jet's warm core, which the coarse model smears.
     """,
 )
@@ -537,7 +537,7 @@ lesson.figure(
     alt="The area-mean heat flux for two choices of gain, with the truth.",
     caption=f"""
     **Figure 12.** The area-mean flux in the simulated twin. The lower gains find
-    {over_twins(scores["gains"]["low_gain_winter"])} of the winter loss that the higher ones do. The paper's also overshoot in spring, which ours do not.
+    {over_twins(scores["gains"]["low_gain_winter"])} of the winter loss that the higher ones do. In this twin, both lose too much heat in the last winter.
     """,
 )
 lesson.figure(
@@ -546,7 +546,8 @@ lesson.figure(
     alt="Maps of the estimated and true two-year mean heat flux.",
     caption="""
     **Figure 14.** The mean flux of the last two years, in the simulated twin. Like the paper's, the estimate
-    has patches of weak and of strong loss along the jet. Here we know that they are false.
+    has patches of weak and of strong loss along the jet. Here we know that they are false. The given mean is only a start, since
+    the rest of (18), times $h$, need not average to zero.
     """,
 )
 
@@ -560,8 +561,7 @@ filter_error, usual_error, sun_error = (
 )
 lesson.say(f"""
 The rms error of the weekly area mean is {filter_error} W m⁻². Sunlight alone gives {sun_error}, and a climatology of the flux
-{usual_error}. So the estimate follows the seasons, but adds little from week to week. The maps are worse: they are better
-without modes 2 to 4. [The report](reports/mixed_layer.py) has all the scores.
+{usual_error}. So the estimate follows the seasons, but a climatology does better. Single cells err more still, and dropping modes 2 to 4 improves them. [The report](reports/mixed_layer.py) has all the scores.
 """)
 
 # %% [markdown]
@@ -593,7 +593,7 @@ lesson.figure(
 # - A week's change in SST is noisy, so the gain trades noise against lag. The seasons come through, and single storms do not.
 # - Here the estimate beats sunlight alone on the twin, but a climatology of the flux beats it.
 #
-# **When not to use it.** Not for the annual mean, which it must be given. Not where the layer's depth is unknown and changes much, nor in a strong front whose currents are poorly mapped. And not in place of a good local
+# **When not to use it.** Not for the annual mean, which inherits any steady error of the currents. Not where the layer's depth is unknown and changes much, nor in a strong front whose currents are poorly mapped. And not in place of a good local
 # climatology, if you have one.
 #
 # ## On your own data
@@ -604,5 +604,5 @@ lesson.figure(
 # ```
 #
 # The command runs the same model and the same two steps, but with a state at every point, as the paper's
-# discussion proposes. It therefore needs no EOFs and no mean flux, and it fits its gain to the record.
+# discussion proposes. It therefore needs no EOFs, and it fits its gain to the record. Its mean is the budget's own, errors and all.
 # Give it the mixed-layer depth if you can. [Using your own data](../docs/your-data.md) has a worked example.

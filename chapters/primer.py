@@ -16,9 +16,12 @@
 # This page has everything that the lessons assume, beyond calculus, matrices, and the mean and variance of a random number. The
 # first part is about the ocean, and the second about estimating things from poor data. Each step has a few lines of code and a
 # picture. All the data are simulated, unless a caption says that they are real.
+#
+# The folded imports give the code a few names: `rng` draws random numbers, `rms` is the root of the mean square, `interpn` reads a map between its grid points, and
+# `load_shipped` opens one of the book's data files.
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 latitude = 35  # degrees north, of the toy eddy; 20 to 60
 noise = 3  # cm rms, the altimeter's error; 1 to 6
@@ -176,6 +179,7 @@ vorticity_ratio = small_zeta.min() / zeta.min()
 lesson.answer(f"""
 The speed grows {speed_ratio:.1f} times, and the vorticity {vorticity_ratio:.1f} times. The exact values are 2 and 4, which our grid slightly blurs. Each derivative divides by the
 feature's size, and vorticity has two. Noise is the smallest feature of all, so it gains the most.
+The small eddy's Rossby number is {abs(small_zeta.min()) / f:.1f}, so for it geostrophy is only a rough guide.
 """)
 
 # %% [markdown]
@@ -188,7 +192,7 @@ feature's size, and vorticity has two. Noise is the smallest feature of all, so 
 #   is high, the boundary between them bulges *down*, by just enough to leave the deep pressure unchanged. That takes a bulge of $\eta\,g/g'$, where the
 #   *reduced gravity* $g' = g\,\Delta\rho/\rho$ is gravity times the layers' small relative difference in density. So 20 cm at the surface means about 100 m below.
 #
-# Waves on that boundary travel at $\sqrt{g'H}$. They would flatten any bulge, but rotation stops them after a time $1/f$. The distance that they
+# Waves on that boundary travel at $\sqrt{g'H}$. They start to flatten any bulge, but after a time $1/f$ the Coriolis force holds up what is left. The distance that they
 # cover in that time is the **Rossby radius**, also called the *deformation radius*:
 #
 # $$ L_R = \frac{\sqrt{g' H}}{f}. $$
@@ -231,7 +235,7 @@ lesson.figure(
     alt="The Rossby radius falls from about 100 km in the tropics to under 10 km at high latitudes.",
     caption=f"""
     **Eddies shrink towards the pole.** Our layer's radius is {L_R / 1e3:.0f} km at {latitude:g}°N. The real one, here the median round each
-    latitude of an atlas ([credits](../docs/data.md)), falls faster, because cold seas have less contrast in density. Both are far less than the distance between tracks.
+    latitude of an atlas ([credits](../docs/data.md)), falls faster, because cold seas have less contrast in density. Outside the tropics, both are far less than the distance between tracks.
     """,
 )
 
@@ -241,21 +245,21 @@ lesson.figure(
 # Geostrophy says how the water moves, but not how the map will change. For that we need something that the water keeps. A column of water spins faster when it is stretched, as a skater
 # does who pulls in her arms. Its total spin is its own, $\zeta$, plus the Earth's, $f$. So a column of thickness $h$ keeps the ratio $(f + \zeta)/h$, its **potential vorticity** (PV).
 #
-# In our layer, $h = H + \eta g/g'$, which is $H\,[1 + \psi/(f L_R^2)]$. If $\zeta$ is small beside $f$, and the bulge is small beside $H$, then the ratio is about $(f + q)/H$, where
+# In our layer, $h = H + \eta g/g'$, which is $H\,[1 + \psi/(f L_R^2)]$. Take $\zeta$ to be small beside $f$, and the bulge small beside $H$. Use $1/(1 + \epsilon) \approx 1 - \epsilon$,
+# and drop the product of the two small terms. Then the ratio is about $(f + q)/H$, where
 #
 # $$ q = \nabla^2\psi - \frac{\psi}{L_R^2}. $$
 #
-# From here on, "PV" means this $q$. Its first term is spin, and its second is *stretching*. To say that the current carries $q$ along unchanged, we write
+# From here on, "PV" means this $q$. Its first term is spin, and its second is *stretching*. So the water keeps $f + q$. But $f$ grows northward, at the rate $\beta = df/dy$, and water that moves north must give up some $q$. As an equation,
 #
 # $$ \frac{\partial q}{\partial t} + J(\psi, q) + \beta\,\frac{\partial\psi}{\partial x} = 0, \qquad
 # J(\psi, q) = u\,\frac{\partial q}{\partial x} + v\,\frac{\partial q}{\partial y}. $$
 #
-# The **Jacobian** $J$ is shorthand for that carrying, or *advection*. The last term is there because $f$ grows northward, at the rate $\beta = df/dy$, so that water which moves north must give up
-# some $q$. It makes patterns drift west, as *Rossby waves*. These two equations are the **quasigeostrophic** (QG) model. To use it, move $q$ for a short time, find the new $\psi$
+# The **Jacobian** $J$ is shorthand for being carried by the current, or *advection*. The term in $\beta$ makes patterns drift west, as *Rossby waves*. These two equations are the **quasigeostrophic** (QG) model. To use it, move $q$ for a short time, find the new $\psi$
 # from it, and repeat.
 #
 # Finding $\psi$ from $q$ is called *inversion*, and is easy with waves. Any map on a periodic square, one whose opposite edges are joined, is a sum of waves $e^{i(kx + ly)}$. Each is a
-# **Fourier mode**, with *wavenumbers* $k$ and $l$, and a complex amplitude $\hat\psi$ that holds its size and its phase. For one mode, $\nabla^2$ just multiplies by $-(k^2 + l^2)$. So inversion is a division.
+# **Fourier mode**, with *wavenumbers* $k$ and $l$, which are $2\pi$ over its wavelength along each axis, and a complex amplitude $\hat\psi$ that holds its size and its phase. For one mode, $\nabla^2$ just multiplies by $-(k^2 + l^2)$. So inversion is a division.
 
 # %%
 k = 2 * np.pi * np.fft.fftfreq(len(x), step)
@@ -295,11 +299,11 @@ lesson.figure(
 
 # %% [markdown]
 # A model may have several layers, each with its own $\psi$ and $q$. The stretching then depends on the *difference* of $\psi$ between neighbouring layers. If the upper layer is made to flow faster than the
-# lower, small waves feed on that *shear* and grow into eddies. This is *baroclinic instability*, and it drives the simulated oceans of three lessons.
+# lower, weak disturbances feed on that *shear* and grow into eddies. This is *baroclinic instability*, and it drives the simulated oceans of three lessons.
 #
 # ## Two estimates of one number
 #
-# Now to estimation. Suppose that a model says the SSH here is $x^f$, the **forecast**, and an altimeter says that it is $y$, the **observation**. Each is right on average, and their errors are independent, with variances
+# Now to estimation, where the letters $x$, $y$ and $H$ have other meanings. Suppose that a model says the SSH here is $x^f$, the **forecast**, and an altimeter says that it is $y$, the **observation**. Each is right on average, and their errors are independent, with variances
 # $P$ and $R$. What should we believe? Move from the forecast a share $K$ of the way to the observation:
 #
 # $$ x^a = x^f + K\,(y - x^f). $$
@@ -309,7 +313,7 @@ lesson.figure(
 #
 # $$ K = \frac{P}{P + R}, \qquad P^a = (1 - K)\,P. $$
 #
-# So trust whichever errs less. Nearly every method in this book is this formula, with more numbers. We test it by brute force.
+# So lean towards whichever errs less. Nearly every method in this book is this formula, with more numbers. We test it by brute force.
 
 # %%
 P, R = 4.0**2, noise**2  # cm²
@@ -401,9 +405,10 @@ def interpolate(observed, points, length):
 
 
 jitter = 1e-6 * np.eye(len(line))  # keeps the next line clear of rounding
-shape = np.linalg.cholesky(covariance(80) + jitter)  # colours white noise
+# shape @ shape.T is the covariance, so shape @ random numbers is a random sea.
+shape = np.linalg.cholesky(covariance(80) + jitter)
 truth = shape @ rng.standard_normal(len(line))
-points = np.r_[5:90:12, 150:200:12]  # with a gap between them
+points = np.r_[5:90:12, 150:200:12]  # every 60 km, but for one gap
 observed = truth[points] + rng.normal(0, noise, len(points))
 estimate, error = interpolate(observed, points, length=80)
 
@@ -563,7 +568,7 @@ are *white*, which means uncorrelated. One that is wrong in the same direction s
 # to a wavelength, so $k = N$. That is the **Nyquist wavenumber**.
 #
 # Shorter waves do not vanish. At the points $x_j = 2\pi j/2N$, adding $2N$ to $k$ adds $j$ whole turns to the phase $k x_j$, which changes nothing. So the waves $k$, $k \pm 2N$, $k \pm 4N$ and so on all give the same samples. They are
-# **aliases** of each other. A negative wavenumber is the same wave with its phase reversed, since $\cos(-kx) = \cos(kx)$.
+# **aliases** of each other. A negative wavenumber is the same wave with its phase reversed, since $\cos(-kx + \phi) = \cos(kx - \phi)$.
 
 # %%
 N = 4
@@ -590,7 +595,7 @@ lesson.figure(
 
 # %% [markdown]
 # **Exercise 5: A tide in disguise.** Aliasing happens in time too. The main tide has a period of 12.4206 hours, and the TOPEX/POSEIDON satellite came back every 9.9156 days. Predict the period that the tide seems to have.
-# Sample it to check, and explain why the tides must be removed before we study eddies.
+# Sample it to check. A large eddy takes about two months to pass a point, so explain why the tides must be removed before we study eddies.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 period, repeat = 12.4206 / 24, 9.9156  # days
@@ -619,7 +624,8 @@ take about that long to pass, so no averaging in time could part the two.
 
 # %%
 def eofs(maps):  # [time, place]
-    amplitudes, sizes, patterns = np.linalg.svd(maps - maps.mean(axis=0), False)
+    anomalies = maps - maps.mean(axis=0)
+    amplitudes, sizes, patterns = np.linalg.svd(anomalies, full_matrices=False)
     return patterns, amplitudes * sizes, sizes**2 / np.sum(sizes**2)
 
 
@@ -688,4 +694,4 @@ since $\\cos(a - b) = \\cos a \\cos b + \\sin a \\sin b$. EOFs are a short descr
 # **spectrum** shows how a variance is shared among the Fourier modes, so that each size of eddy can be judged alone. A ± in this book is one *standard error*: how much the number would typically move if the experiment
 # were repeated with other random numbers.
 #
-# You now have all the parts. [Dynamic interpolation](dynamic_interpolation.py) is the shortest lesson, and needs only the first four sections and this one.
+# You now have all the parts. [Dynamic interpolation](dynamic_interpolation.py) is the shortest lesson. Each lesson starts by naming the sections that it leans on.

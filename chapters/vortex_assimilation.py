@@ -19,7 +19,7 @@
 # [the Kalman filter](primer.py#the-kalman-filter).*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 correlation_km = 105  # km, the length L_c of the forecast's errors; 60 to 200
 ssh_noise = 0.25  # rms in the model's units of ψ, before smoothing; 0.1 to 1
@@ -84,10 +84,11 @@ bumps = heights @ np.exp(-(((line - places[:, None]) / 70) ** 2))  # cm
 
 
 def map_from(points, sea):
-    P = np.exp(-(((line[:, None] - points) / 100) ** 2))  # line with points
+    PH = np.exp(-(((line[:, None] - points) / 100) ** 2))
     HPH = np.exp(-(((points[:, None] - points) / 100) ** 2))
     seen = np.interp(points, line, sea)
-    return P @ np.linalg.solve(HPH + 0.01 * np.eye(len(points)), seen)
+    R = 0.01 * np.eye(len(points))  # as a share of the forecast's variance
+    return PH @ np.linalg.solve(HPH + R, seen)
 
 
 def evenly(count):
@@ -132,17 +133,21 @@ lesson.figure(
 # %% [markdown]
 # That toy was kind to the vortices, for its sea held nothing else.
 #
-# **Exercise 1: The water in between.** Add a broad wave, 10 cm high and 1500 km long. Predict which way of observing suffers more. Check, and explain how you would spend the points now.
+# **Exercise 1: The water in between.** Add a broad wave, `10 * np.sin(2 * np.pi * line / 1500)`. Predict which way of observing has its error in centimetres grow more. Check, and explain how you would spend the points now.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 wavy = bumps + 10 * np.sin(2 * np.pi * line / 1500)
-with_wave = {"grid": miss(evenly(12), wavy), "vortex": miss(on_vortices, wavy)}
-both = miss(np.r_[on_vortices, evenly(12)], wavy)
+ways = {"grid": evenly(12), "vortex": on_vortices}
+ways["mixed"] = np.r_[places, evenly(8)]
+cm = {
+    way: [rms(map_from(points, sea) - sea) for sea in (bumps, wavy)]
+    for way, points in ways.items()
+}
 
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
-The vortex points' error jumps from {miss(on_vortices, bumps):.2f} to {with_wave["vortex"]:.2f}. The grid's goes from {miss(evenly(12), bumps):.2f} to {with_wave["grid"]:.2f}, since it does see the wave. Far from an observation the analysis falls back to the forecast,
-so whatever lies between the vortices stays wrong. Both sets together give {both:.2f}. That mixture is the paper's *hybrid*.
+The vortex points' error jumps from {cm["vortex"][0]:.1f} to {cm["vortex"][1]:.1f} cm. The grid's grows less, from {cm["grid"][0]:.1f} to {cm["grid"][1]:.1f}, since it sees the wave everywhere. Far from an observation the analysis falls back to the forecast,
+so whatever lies between the vortices stays wrong. One point on each vortex and eight on a grid give {cm["mixed"][1]:.1f} cm. That mixture is the paper's *hybrid*.
 """)
 
 # %% [markdown]
@@ -161,11 +166,12 @@ knowledge of where the vortices are. Choosing places matters only while points a
 # %% [markdown]
 # ## The method
 #
-# The toy made one map, and was told where the vortices were. The paper must find them. And it repeats the analysis every week, so that a model can carry what was learnt in one week into the next. The equation numbers are the paper's.
+# The toy made one map, and was told where the vortices were. The paper must find them. And it repeats the analysis every week, so that a model can carry what was learnt in one week into the next. The numbers of equations and figures are the paper's, so some are skipped or out of order.
 #
 # ### The ocean
 #
-# It has two equal layers, each with a streamfunction $\psi_i$, a velocity $\mathbf{u}_i$ and a potential vorticity (PV) $q_i$. SSH is proportional to $\psi_1$. The upper layer has a steady eastward current of 1, and the lower one of −1, which feed the eddies. Lengths are in
+# It has two equal layers, each with a streamfunction $\psi_i$, a velocity $\mathbf{u}_i$ and a potential vorticity (PV) $q_i$. SSH is proportional to $\psi_1$. The upper layer has a steady eastward current of 1, and the lower one of −1, which feed the eddies. $\mathbf{u}_i$ includes
+# that current, and $\psi_i$ leaves it out. Lengths are in
 # Rossby radii, and $\beta$ is zero. Each layer carries its PV:
 #
 # $$ \partial_t q_1 + \mathbf{u}_1 \cdot \nabla q_1 = -\nu_4 \nabla^4 q_1, \tag{1} $$
@@ -177,7 +183,8 @@ knowledge of where the vortices are. Choosing places matters only while points a
 #
 # $$ q_{1,2} = \pm y + \nabla^2 \psi_{1,2} \pm \tfrac12 (\psi_2 - \psi_1). \tag{3, 4} $$
 #
-# The upper sign is for the upper layer, and $\pm y$ is the stretching due to the steady currents. Two terms take energy out. The *viscosity* $\nu_4$ wipes out features that are nearly as small as the grid. And the bottom drags, with $c_d = 0.1$, on $\mathbf{u}_2'$, the lower layer's
+# The upper sign is for the upper layer, and $\pm y$ is the stretching due to the steady currents. The ½ is each layer's share of the depth. The curl of a vector $(a, b)$ is $\partial_x b - \partial_y a$, and $\nabla^4$ is $\nabla^2$ twice.
+# Two terms take energy out. The *viscosity* $\nu_4$ wipes out features that are nearly as small as the grid. And the bottom drags, with $c_d = 0.1$, on $\mathbf{u}_2'$, the lower layer's
 # velocity less its steady part.
 #
 # ### The weekly analysis
@@ -191,7 +198,7 @@ knowledge of where the vortices are. Choosing places matters only while points a
 #
 # This is the primer's analysis, with $\mathbf{C}$ for its $\mathbf{P}$. A Kalman filter would carry $\mathbf{C}$ forward with the model, but it has $10^{10}$ entries. So it is fixed, which makes this **optimal interpolation**. It is built from three guesses about the forecast's errors.
 #
-# - They are as large as 1.6 in the upper layer and 1.1 in the lower, in the model's units.
+# - Their rms is 1.6 in the upper layer and 1.1 in the lower, in the model's unit of $\psi$, which is 382 m² s⁻¹.
 # - Their correlation between points $\delta$ apart is $\exp(-\delta^2/L_c^2)$, with $L_c$ about a vortex's radius.
 # - Their correlation between the layers is 0.78, since a vortex reaches to the bottom. This is how SSH corrects the deep flow too.
 #
@@ -215,7 +222,7 @@ def census(field, margin=64):
     centres = []
     for signed in (wide, -wide):
         above = signed > 2 * rms(field)
-        off_the_rim = ndimage.binary_erosion(above)
+        off_the_rim = ndimage.binary_erosion(above)  # less each region's edge
         labels, count = ndimage.label(above)
         for label in range(1, count + 1):
             region = labels == label
@@ -232,6 +239,7 @@ def census(field, margin=64):
 # $\mathbf{H}$ reads the upper layer.
 
 # %%
+# The covariance of the two layers at one point.
 layers = np.outer([1.6, 1.1], [1.6, 1.1]) * [[1, 0.78], [0.78, 1]]
 everywhere = np.moveaxis(np.indices((SIZE, SIZE)), 0, -1)
 
@@ -242,7 +250,7 @@ def correlation(a, b, L_c):
 
 
 def analysis(forecast, points, y, R, L_c=correlation_km):
-    innovation = y - forecast[0, *points.T]  # y − H x⁻
+    innovation = y - forecast[0, *points.T]  # y − H x⁻, in the upper layer
     HCH = layers[0, 0] * correlation(points[:, None], points, L_c)
     weights = np.linalg.solve(HCH + R, innovation)  # Eq. 6
     spread = sum(
@@ -298,7 +306,7 @@ The analysis can only give the deep flow a weaker copy of the surface's correcti
 """)
 
 # %% [markdown]
-# **Exercise 4: Sharp corrections.** Repeat the analysis with $L_c$ = 30 km. Predict what happens to the error in $\psi$, and to that in vorticity. Check, and explain.
+# **Exercise 4: Sharp corrections.** Repeat the analysis with $L_c$ = 30 km. `vorticity(psi, GRID)` gives a map's vorticity. Predict what happens to the error in $\psi$, and to that in vorticity. Check, and explain.
 
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
@@ -349,7 +357,7 @@ lesson.figure(
 # %% [markdown]
 # ## The observations
 #
-# SSH is $\psi_1$ plus white noise, smoothed as a mapped product is: wavelengths above 364 km pass, those
+# SSH is $\psi_1$ plus *white* noise, which is independent at each point, smoothed as a mapped product is: wavelengths above 364 km pass, those
 # below 30 km do not. Argo floats, the robots that measure the ocean's density against depth, give $\psi_1 - \psi_2$ almost exactly, every 240 km. All the experiments
 # share one set of observations, and all use every float.
 
@@ -370,10 +378,10 @@ lesson.figure(
 #
 # - **Grid**: a regular lattice of SSH points.
 # - **Vortex**: a stencil on each vortex, whether found in the observations or in the forecast. The
-#   second kind matters: it lets the data remove a vortex that should not be there.
+#   second kind matters: it lets the data remove a vortex that should not be there. It also about doubles the count. Two that are within `near_km` count as one.
 # - **Hybrid**: those stencils, and a lattice with points 240 km apart, except near the vortices.
 #
-# We add the simplest rival to the vortex strategy: as many points each week, at **random**.
+# We add the simplest rival to the vortex strategy: as many points at **random**, drawn afresh each week. The 256 floats come on top of every count.
 
 # %% [markdown]
 # One analysis mends only the places that it sees. But the model carries each mended place along with the flow, and next week's observations mend others. If the corrections outpace the chaos, the run *locks on* to the truth. Watch the hybrid do so.
@@ -432,7 +440,7 @@ lesson.figure(
     the vortex stencils 5, 9 and 16, of which random points imitate the first two; the hybrid ones 1, 5, 9 and 16. The black line, *climatology*, is the error
     of guessing zero. With few points, the vortex strategy
     has {number(*sparse)} of the grid's vorticity error. With many, the grid has
-    {number(*dense)} of its best rival's velocity error.
+    {number(*dense)} of the velocity error of the better of the paper's other two.
     """,
     turbulent=True,
 )
@@ -451,7 +459,7 @@ lesson.figure(
     alt="Analysis error against time for three set-ups, falling from above climatology.",
     caption=r"""
     **Figure 4.** The approach to the simulated truth, for the $22^2$ grid, the 9-point vortex and the
-    5-point hybrid. Each starts at $\sqrt 2$ times climatology.
+    5-point hybrid. Each starts at $\sqrt 2$ times climatology, since the variances of two unrelated states add.
     The large scales lock on first; vorticity must wait for the model to build the small scales from them.
     """,
     turbulent=True,
@@ -475,7 +483,7 @@ lesson.figure(
     alt="The hybrid analysis error, with forecasts whose errors rise away from it.",
     caption="""
     **Figure 5.** The velocity error of the 5-point hybrid analysis on one simulated truth, and of 8-week
-    forecasts that start from it. Left alone, the chaos takes over again within weeks.
+    forecasts that start from it. Left alone, the error nearly doubles in eight weeks.
     """,
     turbulent=True,
 )
@@ -502,8 +510,8 @@ lesson.figure(
 # \hat\psi_i = \hat\psi_i^- + \frac{\hat C_{i1}}{\hat C_{11} + \hat R}\,(\hat y - \hat\psi_1^-)
 # $$
 #
-# for each mode alone, a hat being a Fourier coefficient. The floats follow as a second update, which is a convolution because they lie on
-# a lattice. The experiment above included this run, which uses the same $\mathbf{C}$ and the same data.
+# for each mode alone, a hat being a Fourier coefficient, and $\hat C_{i1}$ that of layer $i$'s covariance with layer 1. The floats follow as a second update, which can be done by Fourier
+# transform too, because they lie on a lattice. The experiment above included this run, which uses the same $\mathbf{C}$ and the same data.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.figure(
@@ -513,6 +521,7 @@ lesson.figure(
     caption=f"""
     **Error against measured cost, in the simulated ocean.** Cost is the processor time of one analysis,
     with the census of the forecast but not that of the observations, as a share of that of the week's forecast in the same run; it varies with the machine.
+    At these sizes the solve is only a part of it.
     Using all the SSH costs {scores.cost_percent(runs["full", 0]):.0f}%, against {scores.cost_percent(runs["hybrid", 5]):.0f}% for the 5-point
     hybrid, and has {number(*scores.full_ssh_ratio(result, "velocity"))} of the velocity error of the best other set-up.
     """,
@@ -530,14 +539,13 @@ suspect is the fixed $\mathbf{{C}}$, which is by then far too large, so that mor
 #
 # ## Eddies in a real map
 #
-# On real absolute topography the bare census finds almost nothing, because the rms is ruled by the
-# gyres. `find_eddies` removes the large-scale field first, takes the rms over the surrounding 500 km or
+# On real absolute topography the bare census finds almost nothing, because the rms is ruled by the *gyres*, the currents that circle whole oceans. `find_eddies` removes the large-scale field first, takes the rms over the surrounding 500 km or
 # so, and keeps the size limit in kilometres. With `repeat`, it tries a range of thresholds, as the
 # fuller methods that the paper cites do.
 #
 # We run it on the global map from DUACS, the standard gridded product, of 23 February 2019, and compare with the eddies that
 # py-eddy-tracker finds there from closed contours ([credits](../docs/data.md)). That is another
-# algorithm's answer, not the truth. One of ours matches one of theirs if it has the same polarity and
+# algorithm's answer, not the truth. One of ours matches one of theirs if it has the same *polarity*, high or low, and
 # lies within their eddy's radius, each being used once. *Precision* is the share of ours that match, and *recall* the
 # share of theirs. Nothing was tuned to these scores.
 

@@ -17,7 +17,7 @@
 # the main figures, from the same run. All the SSH here is simulated.*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 ssh_noise = 0.02  # m rms, the altimeter's error in each cell; 0 to 0.05
 eddy_height = 0.031  # m rms, of the twin's eddies in quiet water; 0 to 0.1

@@ -17,7 +17,7 @@
 # method and the figures, from the same run. All the data are simulated, until the last section.*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 rossby_radius = 25e3  # m, the interpolator's; 10e3 to 60e3
 oi_time_scale = 10  # days, of the report's optimal interpolation; 3 to 30

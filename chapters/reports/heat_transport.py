@@ -17,7 +17,7 @@
 # method, its equations and most of the figures, from the same run. All the data are simulated, as the paper's are.*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 noise_share = 0.05  # noise's kinetic energy over the flow's; 0.01 to 0.5
 other_drag = 1.5  # times the true drag, for a wrong climatology; 0.7 to 2
@@ -174,7 +174,7 @@ report.figure(
     turbulent=True,
 )
 report.say(rf"""
-So the unit of time is enough to explain the difference, though we cannot know which unit the paper used. But what it adds is not
+The turnover time meets all three claims, and the deformation time overshoots at low latitudes. So the unit of time is enough to explain the difference, though we cannot know which unit the paper used. But what it adds is not
 skill. At low latitudes, at paper scale, the deformation time lowers the correlation with the truth from
 {report.recorded("skill_low4_spekf_correlation")} to {report.recorded("skill_low4_noisy_correlation")}, and its rms error is
 {report.recorded("skill_low4_noisy_error")} times that of guessing zero. Noise in an EOF has the climatological lag between the

@@ -18,7 +18,7 @@
 # climatologies. Each caption says which.*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 correction_size = 0.037  # m rms, of the correction to the mean SSH; 0.01 to 0.1
 first_gain = 0.8  # share of the misfit for flux mode 1; 0.3 to 0.9

@@ -17,7 +17,7 @@
 # method and the figures, from the same run. The data are simulated, as the paper's are, until the last section.*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 correlation_km = 105  # km, the length L_c of the forecast's errors; 60 to 200
 ssh_noise = 0.25  # rms in the model's units of ψ, before smoothing; 0.1 to 1

@@ -523,7 +523,7 @@ lesson.figure(
     with the census of the forecast but not that of the observations, as a share of that of the week's forecast in the same run; it varies with the machine.
     At these sizes the solve is only a part of it.
     Using all the SSH costs {scores.cost_percent(runs["full", 0]):.0f}%, against {scores.cost_percent(runs["hybrid", 5]):.0f}% for the 5-point
-    hybrid, and has {number(*scores.full_ssh_ratio(result, "velocity"))} of the velocity error of the best other set-up.
+    hybrid, and has {number(*scores.full_ssh_ratio(result, "velocity"))} of the velocity error of the best of the paper's set-ups.
     """,
     turbulent=True,
 )

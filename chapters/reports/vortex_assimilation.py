@@ -83,8 +83,14 @@ report.claims_table()
 report.readings_table("quarter_viscosity", "del8")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say("""
-VISCOSITY
+report.say(f"""
+**The viscosity explains four of the six claims that differ.** A quarter of it brings the vorticity's scale, the vortices' radius, the observations' error and the time to equilibrate into their bands, and takes no claim out of its own.
+
+**The mean vortex's speed** rises as the damping weakens. It is {report.recorded("quarter_viscosity/va.composite_speed")} with a quarter, just short of the band, and {report.recorded("del8/va.composite_speed")} with $\\nabla^8$, which is inside it. But
+$\\nabla^8$ overshoots two other claims. So the damping is enough to account for each figure of the paper's flow, though no one damping that we tried gives them all.
+
+**The forecasts' crossover is open.** The vortices' streamfunction forecast never overtakes the grid's. The viscosity is part of it: with a quarter, the ratio of their errors falls from {report.recorded("pay_lead0_quarter")} at the start to
+{report.recorded("pay_lead8_quarter")} after eight weeks, where as printed it ends at {report.recorded("pay_lead8_printed")}. We did not run the forecasts with $\\nabla^8$.
 """)
 
 # %% [markdown]
@@ -156,8 +162,11 @@ for key, name in (
 report.findings_table("pay")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say("""
-PAY
+report.say(f"""
+Against a fixed grid, the answer depends on the viscosity. As printed, the vortices lead only at first, and in the end have {report.recorded("pay_grid_printed")} times the grid's vorticity error. With a quarter of it they stay ahead, at
+{report.recorded("pay_grid_quarter")}, as the paper found.
+
+Against random points they lose by far, with either viscosity. The paper did not try that rival. What matters is that its points move: the same $22^2$ grid, shifted to a new place each week, has {report.recorded("pay_shifted")} of the fixed one's error.
 """)
 
 # %% [markdown]
@@ -213,7 +222,7 @@ report.findings_table("flow")
 for field in FIELDS:
     report.finding(
         f"full_{field}",
-        f"Error in {field}, all the SSH / the best other set-up",
+        f"Error in {field}, all the SSH / the best of the paper's set-ups",
         *scores.full_ssh_ratio(result, field),
     )
 report.findings_table("full")

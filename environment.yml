@@ -2,6 +2,7 @@ name: eddybook
 channels: [conda-forge]
 dependencies:
   - python>=3.11
+  - cf-units>=3.3
   - cf_xarray>=0.10
   - cftime>=1.6
   - ipykernel>=6.29

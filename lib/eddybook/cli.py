@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import contextlib
 import gc
 import logging
 import os
@@ -32,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "DASK_LOGGING__DISTRIBUTED", "critical"
     )  # its failures reach us as errors
     try:
-        with interruptible():
+        with interruptible(), contextlib.ExitStack() as args.cleanup:
             return args.run(args) or 0
     except KeyboardInterrupt:
         print("eddybook: interrupted", file=sys.stderr)
@@ -137,7 +138,7 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     add = command("eddies", commands.run_eddies, _ssh_options, _worker_options)
-    add("-o", "--output", type=Path, required=True, metavar="OUT.csv", help="the file to write")
+    add("-o", "--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.nc")
     add(
         "--repeat", action="store_true", help="try a range of thresholds, to find weaker eddies too"
     )
@@ -157,6 +158,13 @@ def _parser() -> argparse.ArgumentParser:
         required=True,
         metavar="OUT",
         help="OUT.nc, or for a point OUT.csv",
+    )
+    add(
+        "--prior",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="time and net_heat_flux for other years, which give the seasonal cycle",
     )
     add("--max-depth", type=float, metavar="M", help="the limit to a predicted depth")
     add("--date-format", metavar="FORMAT", help="of a CSV's dates, such as %%d/%%m/%%Y")

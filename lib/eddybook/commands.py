@@ -3,8 +3,10 @@
 import argparse
 import importlib.util
 import sys
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Sequence
 from dataclasses import fields
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,20 @@ def _require_book_tools() -> None:
             f"{missing[0]} is not installed: this command needs the extra 'book'; install "
             "eddybook again with [book] after its path, as in pip install '.[book]'"
         )
+
+
+def _unpacked(args: argparse.Namespace, paths: Sequence[str]) -> list[Path]:
+    """The paths, with any archive's files in its place. They last until the command ends."""
+    from eddybook.io import archives
+
+    folder = tempfile.TemporaryDirectory(prefix="eddybook-", ignore_cleanup_errors=True)
+    return archives.unpacked(paths, Path(args.cleanup.enter_context(folder)))
+
+
+def _open(args: argparse.Namespace, paths: Sequence[str]) -> list[Any]:
+    from eddybook.io import files
+
+    return files.open_files(_unpacked(args, paths))
 
 
 def run_build(args: argparse.Namespace) -> None:
@@ -52,14 +68,14 @@ def run_interpolate(args: argparse.Namespace) -> None:
     """Fill the gaps between SSH maps by conserving potential vorticity."""
     if args.validate == (args.output is not None):
         raise InputError("give either -o OUT.nc, to fill the gaps, or --validate")
-    from eddybook.io import files, maps, writer
+    from eddybook.io import maps, writer
     from eddybook.methods import interpolation
 
     if args.validate:
         if args.method != "dynamic":
             raise InputError("--validate compares both methods, so it takes no --method")
         scores = interpolation.validate_interpolation(
-            files.open_files(args.files),
+            _open(args, args.files),
             rossby_radius=args.rossby_radius,
             var=args.var,
             box=args.box,
@@ -69,8 +85,8 @@ def run_interpolate(args: argparse.Namespace) -> None:
         )
         print(interpolation.validation_report(scores))
         return
-    writer.check_output(args.output, args.files)
-    ssh = maps.read_ssh(files.open_files(args.files), args.var, args.box, dict(args.units))
+    writer.check_output(args.output, args.files, gridded=True)
+    ssh = maps.read_ssh(_open(args, args.files), args.var, args.box, dict(args.units))
     blocks = interpolation.interpolated_blocks(
         ssh, args.step, args.method, args.rossby_radius, args.jobs, args.scheduler
     )
@@ -79,56 +95,75 @@ def run_interpolate(args: argparse.Namespace) -> None:
 
 def run_eddies(args: argparse.Namespace) -> None:
     """List the eddies in SSH maps."""
-    from eddybook.io import files, maps, writer
+    from eddybook.io import maps, writer
     from eddybook.methods.eddies import eddy_blocks
 
     writer.check_output(args.output, args.files)
-    ssh = maps.read_ssh(files.open_files(args.files), args.var, args.box, dict(args.units))
-    count = writer.write_csv(
-        eddy_blocks(ssh, args.repeat, args.cutoff, args.jobs, args.scheduler), args.output
-    )
+    ssh = maps.read_ssh(_open(args, args.files), args.var, args.box, dict(args.units))
+    blocks = eddy_blocks(ssh, args.repeat, args.cutoff, args.jobs, args.scheduler)
+    count = writer.write_rows(blocks, args.output, args.history)
     print(f"found {count} eddies in {len(ssh)} map(s)", file=sys.stderr)
 
 
 def run_heat_flux(args: argparse.Namespace) -> None:
     """Estimate the net surface heat flux from SST, at a mooring (CSV) or on a grid."""
-    from eddybook.io import files, table, writer
+    from eddybook.io import writer
+    from eddybook.io.quantities import NET_FLUX
     from eddybook.methods import heat_flux
 
-    writer.check_output(args.output, args.files)
+    writer.check_output(args.output, args.files + args.prior)
     if args.output.suffix.lower() == ".zarr":
         raise InputError("the result is a CSV or a NetCDF file; give -o OUT.csv or -o OUT.nc")
     names = dict(args.name)
-    columns = [[names[q.key]] if q.key in names else q.names.split() for q in heat_flux.QUANTITIES]
-    data = [
-        table.read_table(path, columns, args.date_format)
-        if files.is_table(path)
-        else files.open_files([path])[0]
-        for path in map(Path, args.files)
-    ]
-    as_table = args.output.suffix.lower() not in (".nc", ".nc4", ".cdf")
+    data = _tables_and_files(args, args.files, heat_flux.QUANTITIES, args.date_format)
+    try:
+        prior = _tables_and_files(args, args.prior, [NET_FLUX], args.date_format)
+    except InputError:  # its dates need not be written as the inputs' are
+        if args.date_format is None:
+            raise
+        prior = _tables_and_files(args, args.prior, [NET_FLUX], None)
+    as_table = args.output.suffix.lower() not in writer.NETCDF
     if as_table and not heat_flux.is_one_point(data, names):
         raise InputError("a grid's fluxes need a NetCDF file; give -o OUT.nc")
     blocks = heat_flux.flux_blocks(
-        data, args.max_depth, names, args.var, args.box, dict(args.units)
+        data, prior or None, args.max_depth, names, args.var, args.box, dict(args.units)
     )
+    first = next(blocks)
     if as_table:
-        writer.write_csv(blocks, args.output)
+        writer.write_csv(chain([first], blocks), args.output)
     else:
-        writer.write_netcdf(blocks, args.output, args.history)
+        writer.write_netcdf(chain([first], blocks), args.output, args.history)
+    if prior:
+        print(heat_flux.prior_report(first.attrs))
+
+
+def _tables_and_files(
+    args: argparse.Namespace, paths: Sequence[str], wanted: Sequence[Any], date_format: str | None
+) -> list[Any]:
+    """CSV files, with the columns of these quantities, and NetCDF files."""
+    from eddybook.io import files, table
+
+    names = dict(args.name)
+    columns = [[names[q.key]] if q.key in names else q.names.split() for q in wanted]
+    return [
+        table.read_table(path, columns, date_format)
+        if files.is_table(path)
+        else files.open_files([path])[0]
+        for path in _unpacked(args, paths)
+    ]
 
 
 def _run_forced(method: Callable[..., Any], args: argparse.Namespace, **options: Any) -> Any:
     """Run `regress` or `assimilate`, and write its result."""
-    from eddybook.io import files, writer
+    from eddybook.io import writer
 
     relief = [args.relief] if args.relief else []
     writer.check_output(args.output, args.files + relief)
     if args.output.suffix.lower() in (".csv", ".zarr"):
         raise InputError("the result is a NetCDF file; give -o OUT.nc")
     result = method(
-        files.open_files(args.files),
-        relief=files.open_files(relief) or None,
+        _open(args, args.files),
+        relief=_open(args, relief) or None,
         resolution=args.resolution,
         names=dict(args.name),
         var=args.var,

@@ -23,7 +23,7 @@ def read(tmp_path):
         path = tmp_path / "mooring.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         data = read_table(path, [["sst"], ["mld"]], date_format)
-        series = PointSeries(Inputs(data, [SST], None), SST, None)
+        series = PointSeries.read(Inputs(data, [SST], None), SST, None)
         return list(series.dates.astype("datetime64[m]").astype(str)), list(series.values.round(6))
 
     return sst
@@ -42,6 +42,10 @@ FORMS = {
     "kelvin": CLEAN.replace("6.25", "279.4").replace("-1.5", "271.65"),
     "minus sign": CLEAN.replace("-1.5", "−1.5"),
     "-999": CLEAN.replace(",,", ",-999,"),
+    "fahrenheit": CLEAN.replace("sst", "sst (°F)").replace("6.25", "43.25").replace("-1.5", "29.3"),
+    "a spike": CLEAN.replace(",,", ",62.5,"),
+    "a chain": CLEAN.replace("sst,mld", "T_1.5m,T_20m"),
+    "flagged": CLEAN.replace("mld", "sst_qc").replace(",,92", ",7,4").replace(",9", ",1"),
     "1e35": CLEAN.replace(",,", ",1e35,"),
     "repeated and out of order": CLEAN + "2011-01-12,6.25,91\n",
     "day first": dated("12.01.2011", "13.01.2011", "14.01.2011"),
@@ -79,8 +83,7 @@ def test_day_and_month_are_never_guessed(read):
         (CLEAN.replace("6.25", "warm"), "line 2: 'warm'"),
         (CLEAN.replace("01-13", "02-30"), "line 3"),
         (CLEAN.replace("mld", "SST"), "two columns"),
-        (CLEAN.replace("sst", "sst (degF)"), "degF"),
-        (CLEAN.replace("6.25", "62.5"), "62.5"),
+        (CLEAN.replace("sst", "sst (psu)"), "psu"),
         (CLEAN + "2011-01-12,7,91\n", "two different"),
         (np.arange(99).tobytes(), "no header|not text"),
     ],

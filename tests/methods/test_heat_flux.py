@@ -128,11 +128,11 @@ def test_a_long_grid_goes_a_window_at_a_time_through_any_gap(mooring, monkeypatc
 
 
 def test_a_csv_s_other_names_and_a_single_depth(mooring, run, refused):
-    table = mooring.to_dataframe().rename(columns={"sst": "T_1m", "tau_x": "taux"})
+    table = mooring.to_dataframe().rename(columns={"sst": "T_top", "tau_x": "taux"})
     table.loc[table.index[1:], "mld"] = np.nan
     table.to_csv("in.csv")
-    assert "t_1m" in refused("heat-flux", "in.csv", "-o", "out.csv")
-    assert run("heat-flux", "in.csv", "-o", "out.csv", "--name", "sst=T_1m")[0] == 0
+    assert "t_top" in refused("heat-flux", "in.csv", "-o", "out.csv")
+    assert run("heat-flux", "in.csv", "-o", "out.csv", "--name", "sst=T_top")[0] == 0
     np.testing.assert_allclose(
         pd.read_csv("out.csv").net_heat_flux, estimate_heat_flux(mooring).net_heat_flux, 1e-6
     )

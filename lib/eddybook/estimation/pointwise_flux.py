@@ -7,13 +7,15 @@ import numpy as np
 from eddybook.earth import HEAT_CAPACITY, WEEK
 from eddybook.estimation import kalman
 from eddybook.models.mixed_layer import Forcing, MixedLayer
-from eddybook.numerics.harmonics import anomalies
+from eddybook.numerics.harmonics import SeasonalCycle, anomalies
 
 GAIN = 0.8  # the paper's, for the flux that drives the depth
 GAINS = np.array([0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.95])  # tried for the final estimate
 LEAST_SCATTER = 5.0  # W m⁻²: no budget is better than this
 SLOW = 13  # weeks: anything quicker is scatter
 DEPTH_DOUBT = 0.3  # the relative error of a depth whose inputs had to be filled in
+USUAL_ANOMALY = 50.0  # W m⁻²: the rms of the true flux's weekly anomalies, at mid-latitudes
+USUAL_SKILL = 0.55  # the residual's correlation with them
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Weeks:
     forcing: Forcing  # a segment for each week
     sst_coverage: np.ndarray  # the share of each week that was observed
     sunlight_coverage: np.ndarray
+    wind_coverage: np.ndarray
     depth_coverage: np.ndarray  # of the given depth, or of the stress that predicts it
 
 
@@ -75,11 +78,36 @@ def _scatter(series: np.ndarray) -> float:
     return float(np.mean((values - np.convolve(padded, np.ones(SLOW) / SLOW, "valid")) ** 2))
 
 
-def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.ndarray]:
-    """The net flux and its standard error, with the gain that maximum likelihood chooses.
+def steadied(series: np.ndarray) -> np.ndarray:
+    """A weekly series with a little of each neighbour, which undoes some of the SST's noise."""
+    return np.convolve(np.pad(series, 1, "edge"), np.array([1, 5, 1]) / 7, "valid")
 
-    The sunlight is known, so the rest of the flux is the random walk. The weekly scatter about it
-    may be true weather or an error of the budget: the data cannot say, so it all counts as error.
+
+def _with_weather(residual: np.ndarray, slow: np.ndarray, sunlight: np.ndarray) -> np.ndarray:
+    """The residual's seasonal cycle, plus its anomalies shrunk to the size that is likely true.
+
+    `slow`, the random walk's estimate, stands in for the cycle of a short record. It is also the
+    better one where the anomalies change smoothly, since weather and noise do not.
+    """
+    seconds = WEEK * np.arange(len(slow))
+    cycle = SeasonalCycle.fit(seconds, residual)
+    if cycle.coefficients[1:].any():
+        base = cycle(seconds) + 0.5 * anomalies(seconds, sunlight)  # clouds also keep heat in
+    else:
+        base = slow
+    found = np.where(np.isnan(residual), slow, residual) - base
+    size = max(float(np.sqrt(np.mean(steadied(found) ** 2))), 1e-9)
+    shrunk = base + min(USUAL_SKILL * USUAL_ANOMALY / size, 0.6) * steadied(found)
+    memory = found[1:] @ found[:-1] / max(found @ found, 1e-9)
+    return shrunk + np.clip((memory - 0.6) / 0.2, 0, 1) * (slow - shrunk)
+
+
+def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.ndarray]:
+    """The net flux and its standard error, from the budget alone.
+
+    The sunlight is known, so the rest of the flux is a random walk, whose gain is the likeliest.
+    The weekly scatter about it is part weather and part error of the budget. A share of it is kept,
+    but the data cannot say how much is true, so it all counts as error.
     """
     wet = np.isfinite(residual[0])
     sunlight, seen = record.forcing.sunlight[:, wet], record.sst_coverage[:, wet]
@@ -97,7 +125,8 @@ def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.nda
         scale = max(_fit(rest[n], gain, noise[n])[0], LEAST_SCATTER**2)
         filtered = _random_walk(rest[n], gain, noise[n] + guessed[n] / scale)
         smoothed = kalman.rts_smoother(filtered)
-        flux[:, j, i] = smoothed.mean[:, 0] + sunlight[:, n]
+        slow = smoothed.mean[:, 0] + sunlight[:, n]
+        flux[:, j, i] = _with_weather(rest[n] + sunlight[:, n], slow, sunlight[:, n])
         error[:, j, i] = np.sqrt(
             scale * smoothed.variance[:, 0] + max(scale, _scatter(rest[n])) + guessed[n]
         )

@@ -8,12 +8,10 @@ import numpy as np
 
 from eddybook.errors import InputError
 from eddybook.io import times
-from eddybook.io.series import MapSeries, PointSeries
+from eddybook.io.series import Series
 from eddybook.numerics.binning import distance, usual_step
 
 log = logging.getLogger("eddybook")
-
-Series = PointSeries | MapSeries
 
 
 class NoDataError(InputError):

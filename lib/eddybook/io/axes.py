@@ -1,11 +1,12 @@
 """Finding a field's axes, whatever their names, and putting them in order."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import cf_xarray  # noqa: F401  (registers the .cf accessor)
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from eddybook.errors import InputError
@@ -13,8 +14,8 @@ from eddybook.io import times
 from eddybook.io.times import is_time
 
 _NAMES = {
-    "latitude": re.compile(r"(nav_|geo|t)?lat(itude|s|_rho)?|yt_ocean|coadsy"),
-    "longitude": re.compile(r"(nav_|geo|t)?lon(gitude|g|s|_rho)?|xt_ocean|coadsx"),
+    "latitude": re.compile(r"(nav_|geo|t)?lat(itude|s|_rho|_t)?|yt_ocean|coadsy"),
+    "longitude": re.compile(r"(nav_|geo|t)?lon(gitude|g|s|_rho|_t)?|xt_ocean|coadsx"),
 }
 _TOLERANCE = 1e-3  # degrees; float32 coordinates are good to about 3e-5
 MOST_POSITIONS = 50_000_000  # of a 2-D coordinate, which must be read whole
@@ -34,7 +35,8 @@ def with_coordinates(dataset: xr.Dataset, name: str) -> xr.DataArray:
         and set(other.dims) <= dims
         and other.ndim <= 2
         and (
-            any(_is_position(other, axis) for axis in _NAMES) or (other.ndim < 2 and is_time(other))
+            any(_is_position(other, axis) for axis in _NAMES)
+            or (other.ndim < 2 and (is_time(other) or _is_level_or_lead(other)))
         )
     ]
     field = dataset.set_coords(plain)[name]
@@ -51,6 +53,11 @@ def with_coordinates(dataset: xr.Dataset, name: str) -> xr.DataArray:
         field = field.copy(deep=False)
         field.encoding["to_middle"] = times.to_middle(field[clock], dataset[bounds])
     return field
+
+
+def _is_level_or_lead(variable: xr.DataArray) -> bool:
+    known = variable.attrs.get("standard_name") in ("depth", "height", "forecast_period")
+    return known or str(variable.name).lower() in ("depth", "height", "nominal_depth", "step")
 
 
 def _is_position(variable: xr.DataArray, axis: str) -> bool:
@@ -122,7 +129,7 @@ def find_time(field: xr.DataArray) -> Hashable | None:
     ranked = sorted(
         names,
         key=lambda n: (
-            _is_reference(field[n]),
+            is_reference(field[n]),
             n not in field.dims,
             -field[n].ndim,
             str(n).lower() != "time",
@@ -131,8 +138,45 @@ def find_time(field: xr.DataArray) -> Hashable | None:
     return ranked[0] if ranked else None
 
 
-def _is_reference(clock: xr.DataArray) -> bool:
-    return clock.attrs.get("standard_name") == "forecast_reference_time"
+def is_reference(clock: xr.DataArray) -> bool:
+    """Whether these are the dates at which forecasts were started."""
+    said = f"{clock.name} {clock.attrs.get('standard_name')} {clock.attrs.get('long_name')}"
+    return bool(re.search(r"forecast.reference.time|initial.time|^(init|reftime)", said.lower()))
+
+
+def is_one_place(field: xr.DataArray) -> bool:
+    """Whether a field varies in time alone."""
+    clock = find_time(field)
+    return field.size == (1 if clock is None else field[clock].size)
+
+
+def find_place(field: xr.DataArray, attrs: Mapping) -> tuple[np.ndarray, np.ndarray] | None:
+    """A point's latitude and longitude, from its coordinates or its file's attributes."""
+    found = []
+    for axis in _NAMES:
+        given = [coord.values for coord in field.coords.values() if _is_position(coord, axis)]
+        given += [attrs[key] for key in (axis, f"geospatial_{axis[:3]}_min") if key in attrs]
+        values = pd.to_numeric(np.ravel(given[0] if given else []), errors="coerce")
+        values = values[np.abs(values) <= (90 if axis == "latitude" else 360)]
+        if not values.size:
+            return None
+        found.append(np.sort(values)[[len(values) // 2]].astype(float))  # a mooring swings a little
+    return found[0], found[1]
+
+
+def true_rows(field: xr.DataArray, y: Hashable, x: Hashable, columns: np.ndarray) -> np.ndarray:
+    """The rows whose positions are those of the 1-D axes, which on a tripolar grid are nominal."""
+    true = np.ones(field.sizes[y], bool)
+    for axis in _NAMES:
+        name, along, nominal = find_position(field, axis)
+        for coord in field.coords.values() if field[name].ndim == 1 else ():
+            if set(coord.dims) == {y, x} and _is_position(coord, axis):
+                actual = coord.variable.isel({x: columns}).transpose(y, x).values
+                apart = actual - (nominal[:, None] if along == y else nominal[columns])
+                given = (np.abs(actual) < 1000) & ~np.isin(actual, (0, -1))  # not so over land
+                allowed = 0.1 * np.median(np.abs(np.diff(nominal))) if len(nominal) > 1 else 0.01
+                true &= ~(given & (np.abs((apart + 180) % 360 - 180) > allowed)).any(axis=1)
+    return true
 
 
 @dataclass(frozen=True)
@@ -145,10 +189,12 @@ class Ordering:
     back: np.ndarray  # the index into `values` of each of `keep`
 
 
-def order_latitudes(latitude: np.ndarray, box: Sequence[float] | None) -> Ordering:
+def order_latitudes(
+    latitude: np.ndarray, box: Sequence[float] | None, usable: np.ndarray | bool = True
+) -> Ordering:
     """South to north."""
     south, north = (-91, 91) if box is None else box[2:]
-    keep = np.flatnonzero((latitude >= south - 1e-4) & (latitude <= north + 1e-4))
+    keep = np.flatnonzero((latitude >= south - 1e-4) & (latitude <= north + 1e-4) & usable)
     values, first, back = np.unique(latitude[keep], return_index=True, return_inverse=True)
     if len(values) < len(keep):
         raise InputError("the latitude axis repeats a value")

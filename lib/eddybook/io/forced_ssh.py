@@ -9,13 +9,13 @@ import xarray as xr
 from eddybook import earth
 from eddybook.errors import InputError
 from eddybook.estimation.barotropic.record import Record
-from eddybook.io.alignment import Series, check_dated, no_overlap, shared_samples, warn_of_gaps
+from eddybook.io.alignment import check_dated, no_overlap, shared_samples, warn_of_gaps
 from eddybook.io.maps import Maps
-from eddybook.io.quantities import PRESSURE, RELIEF, SSH, STRESS_X, STRESS_Y, WIND_X, WIND_Y
-from eddybook.io.selection import Inputs, Source, as_datasets, check_units_used
+from eddybook.io.quantities import PRESSURE, RELIEF, SSH, WINDS
+from eddybook.io.relief import SHALLOWEST, read_elevation
+from eddybook.io.selection import Inputs, Source, alone, check_units_used
 from eddybook.io.series import MapSeries
-from eddybook.io.units import Quantity
-from eddybook.models.wind import stress_per_wind
+from eddybook.io.site import Site
 from eddybook.numerics.binning import StoredBins, usual_step
 from eddybook.numerics.regrid import Regridder
 from eddybook.numerics.scratch import Scratch
@@ -24,20 +24,7 @@ from eddybook.shipped import load_shipped
 
 log = logging.getLogger("eddybook")
 
-QUANTITIES = (STRESS_X, STRESS_Y, WIND_X, WIND_Y, PRESSURE, RELIEF)
-SHALLOWEST = 10.0  # m: this or less is land
-
-
-def _alone(source: Source, quantity: Quantity, var: str | None) -> Inputs:
-    """A source for one quantity. A DataArray is that quantity, whatever its name."""
-    datasets = as_datasets(source, quantity.key)
-    if isinstance(source, xr.DataArray):
-        var = str(next(iter(datasets[0].data_vars)))
-    return Inputs(datasets, [quantity], {quantity.key: var} if var else None)
-
-
-def _stress(along: np.ndarray, across: np.ndarray) -> np.ndarray:
-    return stress_per_wind(np.hypot(along, across)) * along
+QUANTITIES = (*WINDS, PRESSURE, RELIEF)
 
 
 class ForcedSsh:
@@ -55,24 +42,16 @@ class ForcedSsh:
         units: Mapping[str, str] | None,
         use_pressure: bool,
     ) -> None:
-        self.maps = Maps(*_alone(ssh, SSH, var).require(SSH), box, units)
+        self.maps = Maps(*alone(ssh, SSH, var).require(SSH), box, units)
         self.maps.drop_empty()
         self._lay_out(resolution)
         inputs = Inputs(ssh if forcing is None else forcing, QUANTITIES, names)
-        named_wind = WIND_X.key in inputs.names
-        self.from_wind = named_wind or (not inputs.has(STRESS_X) and inputs.has(WIND_X))
-        if not (self.from_wind or inputs.has(STRESS_X)):
-            raise InputError(
-                "found no wind stress and no 10 m wind; --name tau_x=VARIABLE and --name "
-                "tau_y=VARIABLE name the stress, and wind_u and wind_v the wind"
-            )
-        if self.from_wind:
-            log.info("the stress is from the 10 m wind, with the drag law of Large and Pond")
-        wanted = [WIND_X, WIND_Y] if self.from_wind else [STRESS_X, STRESS_Y]
-        wanted += [PRESSURE] * (use_pressure and inputs.has(PRESSURE))
-        self.forcing = [MapSeries.around(inputs, q, self.grid, units) for q in wanted]
-        self.depth, relief_name = self._read_depth(relief, inputs.names.get("relief"), units)
-        check_units_used(units, [self.maps.name, relief_name, *(s.name for s in self.forcing)])
+        site = Site(self.grid, False, self.maps.dates, units)
+        self.forcing = list(site.stress(inputs))
+        if use_pressure and inputs.has(PRESSURE):
+            self.forcing.append(site.read(inputs, PRESSURE))
+        self.depth = self._read_depth(relief, inputs.names.get("relief"), site)
+        check_units_used(units, [self.maps.name, *site.names_read])
         self._find_overlap()
 
     def _lay_out(self, resolution: float | None) -> None:
@@ -97,28 +76,22 @@ class ForcedSsh:
             self.periodic = abs(len(longitude) * step - 360) < 1e-2
         self.step = step
 
-    def _read_depth(
-        self, relief: Source | None, var: str | None, units: Mapping[str, str] | None
-    ) -> tuple[np.ndarray, str]:
-        inputs = _alone(load_shipped("relief") if relief is None else relief, RELIEF, var)
-        series = MapSeries.around(inputs, RELIEF, self.grid, units)
-        values = next(series.blocks(np.arange(1)))[0]
-        if relief is not None and not np.any(series.maps.read(0) < -SHALLOWEST):
-            log.info("%r has no negative values, so it is taken as depth", series.name)
-            values = -values
+    def _read_depth(self, relief: Source | None, var: str | None, site: Site) -> np.ndarray:
+        inputs = alone(load_shipped("relief") if relief is None else relief, RELIEF, var)
+        values = read_elevation(inputs, site, may_be_depth=relief is not None)
         depth = np.where(at_most(-values, SHALLOWEST), np.nan, -values)
         depth[np.abs(self.grid[0]) < earth.EQUATORIAL_BAND] = np.nan
         if np.isnan(depth).all():
             raise InputError(
                 f"the region is all land, or within {earth.EQUATORIAL_BAND:g}° of the equator"
             )
-        return depth, series.name
+        return depth
 
     def _find_overlap(self) -> None:
         """Keep the SSH maps that the forcing spans."""
-        check_dated(MapSeries(self.maps))
+        check_dated(ssh := MapSeries.of(self.maps))
         self.origin = self.maps.dates[0]
-        seconds = self.maps.middles(self.origin)
+        seconds = ssh.middles(self.origin)
         inside = np.ones(len(seconds), bool)
         for series in self.forcing:
             check_dated(series)
@@ -155,13 +128,7 @@ class ForcedSsh:
         half = usual_step(self.seconds) / 2
         between = (self.seconds[1:] + self.seconds[:-1]) / 2
         edges = np.r_[self.seconds[0] - half, between, self.seconds[-1] + half]
-        if self.from_wind:
-            east, north, *rest = self.forcing
-            pairs: list[list[Series]] = [[east, north], [north, east]]
-            samples = [shared_samples(pair, self.origin, edges, _stress) for pair in pairs]
-        else:
-            rest, samples = self.forcing, []
-        samples += [shared_samples([series], self.origin, edges) for series in rest]
+        samples = [shared_samples([series], self.origin, edges) for series in self.forcing]
         height, forcing = Scratch(maps), [StoredBins(*one) for one in samples]
         return Record(
             self.grid[0], self.step, self.periodic, self.seconds, self.depth, height, forcing

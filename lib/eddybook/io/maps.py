@@ -1,17 +1,23 @@
 """The reader: a series of longitude-latitude maps, from files as they come."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import xarray as xr
 
 from eddybook.errors import InputError
 from eddybook.io import axes, quantities, times
+from eddybook.io.declared import FLAG, MASK
 from eddybook.io.fills import Fills
 from eddybook.io.piece import Piece
+from eddybook.io.quantities import Quantity
 from eddybook.io.selection import Source, check_mapping, check_units_used, select
-from eddybook.io.units import Quantity, Unit, convert, find_unit
+from eddybook.io.unit_names import Unit
+from eddybook.io.units import convert, find_unit, say_dropped
+from eddybook.numerics.binning import usual_step
 
 log = logging.getLogger("eddybook")
 
@@ -53,11 +59,11 @@ class Maps:
         check_mapping(units)
         self.quantity = quantity
         fields = select(source, quantity, var)
-        self._first = first = Piece(fields[0], box)
+        self._first = first = Piece(fields[0], quantity, box)
         pieces = [first]
         self.name = str(first.field.name)
         self.latitude, self.longitude = first.rows.values, first.columns.values
-        for piece in (Piece(field, box) for field in fields[1:]):
+        for piece in (Piece(field, quantity, box) for field in fields[1:]):
             if not (
                 _same(piece.rows.values, self.latitude)
                 and _same(piece.columns.values, self.longitude)
@@ -69,9 +75,12 @@ class Maps:
             pieces.append(piece)
         if first.dates is not None and not first.dates.size:
             raise InputError(f"{self.name!r} has an empty time axis")
-        self._fills = self._find_fills()
+        self._has_dropped = False
+        self._fills = self._find_fills(pieces)
         self._units = self._find_units(pieces, (units or {}).get(self.name))
         self._order_in_time(pieces)
+        clock = first.time_name
+        self.cyclic = clock is not None and times.is_cyclic(first.field[clock], self.dates)
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -80,12 +89,11 @@ class Maps:
         """The map at `dates[index]`."""
         return self._convert(*self._entries[index])
 
-    def middles(self, origin: object) -> np.ndarray:
-        """Seconds from `origin` to the middle of the period that each map stands for."""
-        seconds = times.seconds_in_calendar_of(self.dates, origin)
-        if all(piece.to_middle is not None for piece, _ in self._entries):
-            return seconds + np.array([piece.to_middle[n] for piece, n in self._entries])  # type: ignore[index]
-        return seconds + times.to_mid_month(self.name, self.dates)
+    @property
+    def to_middle(self) -> np.ndarray | None:
+        """Seconds from each date to the middle of its time bounds, if all the maps have those."""
+        shifts = [None if p.to_middle is None else p.to_middle[n] for p, n in self._entries]
+        return None if None in shifts else np.array(shifts)
 
     def drop_empty(self) -> None:
         """Forget the maps that have no values at all, and say so."""
@@ -144,8 +152,7 @@ class Maps:
         result = result.transpose(..., *field.dims).rename(self.name)
         result.attrs = _fresh_attrs(field)
         unit = self._units[self._first]
-        if str(result.attrs.get("units", "")).lower() not in unit.spellings:
-            result.attrs["units"] = unit.spellings[0]
+        result.attrs["units"] = unit.name
         return result
 
     def label(self, values: np.ndarray, dates: np.ndarray | None = None) -> xr.DataArray:
@@ -155,7 +162,9 @@ class Maps:
         coords = {
             name: _fresh(coord)
             for name, coord in inside.coords.items()
-            if coord.ndim and set(coord.dims) <= {piece.y, piece.x}
+            if coord.ndim
+            and set(coord.dims) <= {piece.y, piece.x}
+            and not str(name).startswith((FLAG, MASK))
         }
         for name, axis, compass in (
             (piece.y_name, "latitude", "north"),
@@ -175,30 +184,36 @@ class Maps:
 
     def _convert(self, piece: Piece, position: int) -> np.ndarray:
         raw = self._fills.apply(piece.raw(position))
-        return convert(self.name, raw, self._units[piece], self.quantity)
+        values, dropped = convert(self.name, raw, self._units[piece], self.quantity)
+        if dropped and not self._has_dropped:
+            self._has_dropped = True
+            say_dropped(self.name, dropped, self.quantity)
+        return values
 
-    def _find_fills(self) -> Fills:
+    def _find_fills(self, pieces: list[Piece]) -> Fills:
         packing = self._first.field.encoding
         scale, offset = float(packing.get("scale_factor", 1)), float(packing.get("add_offset", 0))
-        fills = Fills.find(self._first.raw(0), scale, offset, not self.quantity.often_zero)
+        fills = Fills.find(_some_maps(pieces), scale, offset, not self.quantity.often_zero)
         for value in fills.values + (0,) * (fills.zero_land is not None):
             log.warning("%r has patches of exactly %g, which are taken as land", self.name, value)
         return fills
 
     def _find_units(self, pieces: list[Piece], override: str | None) -> dict[Piece, Unit]:
-        known: dict[str, Unit] = {}
-        units = {}
+        alike: dict[tuple, list[Piece]] = {}
         for piece in pieces:
             stated = override or str(piece.field.attrs.get("units", "")).strip()
-            if stated not in known:
-                # Several maps, in case the first is empty, or is all night.
-                count = 1 if piece.dates is None else len(piece.dates)
-                chosen = [] if stated and self.quantity.sign != "positive" else _spread_over(count)
-                sample = np.array([self._fills.apply(piece.raw(n)) for n in chosen])
-                attrs = piece.field.attrs
-                known[stated] = find_unit(self.name, stated, attrs, sample, self.quantity)
-            units[piece] = known[stated]
+            alike.setdefault((stated, piece.field.encoding.get("period")), []).append(piece)
+        units = {}
+        for (stated, _), group in alike.items():
+            sample = partial(self._sample, group)
+            unit = find_unit(group[0].field, stated, sample, _step(group), self.quantity)
+            units |= dict.fromkeys(group, unit)
         return units
+
+    def _sample(self, pieces: list[Piece]) -> np.ndarray:
+        """Values from several maps, in case the first is empty, or is all night."""
+        maps = (self._fills.apply(one).ravel() for one in _some_maps(pieces))
+        return np.concatenate([one[:: 1 + one.size // 200_000] for one in maps])
 
     def _order_in_time(self, pieces: list[Piece]) -> None:
         if len(pieces) == 1 and pieces[0].dates is None:  # a lone map needs no date
@@ -217,19 +232,31 @@ class Maps:
             raise InputError("the inputs use different calendars")
         dates = np.concatenate(dated)
         seconds = times.seconds_since(dates, dates[0])
-        _, first, group = np.unique(seconds, return_index=True, return_inverse=True)
-        repeats = np.setdiff1d(np.arange(len(dates)), first)
-        for n in repeats:
-            twins = (self._convert(*entries[m]) for m in (n, first[group[n]]))
-            if not np.array_equal(next(twins), next(twins), equal_nan=True):
+        order = np.lexsort(([piece.rank for piece, _ in entries], seconds))
+        groups = np.split(order, np.flatnonzero(np.diff(seconds[order])) + 1)
+        first = np.array([self._best_of(group, entries, dates) for group in groups])
+        _warn_if_interleaved(self.name, pieces)
+        ranks = {(seconds[n], piece.rank) for n, (piece, _) in enumerate(entries)}
+        if repeats := len(entries) - len(ranks):
+            log.info("dropped %d repeated map(s) of %r", repeats, self.name)
+        self._entries = [entries[n] for n in first]
+        self.dates, self.seconds = dates[first], seconds[first] - seconds.min()
+
+    def _best_of(self, group: np.ndarray, entries: list, dates: np.ndarray) -> int:
+        """Of the maps that have one date, in order of rank, the first that is not empty."""
+        best, rank, kept = group[0], None, None
+        for n in group if len(group) > 1 else ():
+            if kept is not None and entries[n][0].rank != rank:
+                break
+            values = self._convert(*entries[n])
+            if kept is None and np.isfinite(values).any():
+                best, rank, kept = n, entries[n][0].rank, values
+            elif kept is not None and not np.array_equal(kept, values, equal_nan=True):
                 raise InputError(
                     f"two different maps of {self.name!r} are dated "
                     f"{times.label(dates[n])}; leave one out"
                 )
-        if repeats.size:
-            log.info("dropped %d repeated map(s) of %r", repeats.size, self.name)
-        self._entries = [entries[n] for n in first]
-        self.dates, self.seconds = dates[first], seconds[first] - seconds.min()
+        return best
 
 
 def read_ssh(
@@ -241,8 +268,31 @@ def read_ssh(
     return maps
 
 
-def _spread_over(count: int) -> list[int]:
-    return sorted({int(share * count) for share in (0, 0.21, 0.47, 0.62, 0.83)})
+def _warn_if_interleaved(name: str, pieces: list[Piece]) -> None:
+    dated = [p.dates for p in pieces if p.dates is not None and len(p.dates) and not p.rank]
+    dated.sort(key=lambda dates: dates.min())
+    for one, next_one in pairwise(dated):
+        if next_one.min() < one.max() and next_one.min() not in one:
+            log.warning("two inputs hold %r at interleaved times; both are read, as one", name)
+            return
+
+
+def _some_maps(pieces: list[Piece]) -> Iterator[np.ndarray]:
+    """Up to eight maps as stored, spread unevenly so as not to fall at one time of day."""
+    ends = np.cumsum([1 if piece.dates is None else len(piece.dates) for piece in pieces])
+    shares = (0, 0.13, 0.21, 0.34, 0.47, 0.62, 0.83, 0.999)
+    for index in sorted({int(share * ends[-1]) for share in shares}):
+        n = int(np.searchsorted(ends, index, side="right"))
+        yield pieces[n].raw(index - (ends[n - 1] if n else 0))
+
+
+def _step(pieces: list[Piece]) -> float:
+    """The usual seconds between their maps."""
+    if step := pieces[0].field.encoding.get("step"):
+        return step
+    dated = [piece.dates for piece in pieces[:50] if piece.dates is not None and len(piece.dates)]
+    seconds = [times.seconds_since(dates[:200], dated[0][0]) for dates in dated]
+    return usual_step(np.unique(np.concatenate(seconds))) if seconds else 0.0
 
 
 def _same(a: np.ndarray, b: np.ndarray) -> bool:

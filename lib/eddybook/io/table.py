@@ -3,8 +3,10 @@
 import codecs
 import csv
 import io
+import itertools
+import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,25 +14,35 @@ import pandas as pd
 import xarray as xr
 
 from eddybook.errors import InputError
-from eddybook.io.written_dates import parse_dates
+from eddybook.io.table_clock import USUAL, looks_like_a_date, names_a_clock, read_clock
 
-_TIME = ("time", "date", "datetime", "date_time", "timestamp")
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—", "missing"}
+log = logging.getLogger("eddybook")
+
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—", "missing", "mm"}
 _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"
+_POSITIONS = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "long")}
+_CHAIN = re.compile(r"(?:t|sst|temp|temperature|wtmp|water_temp\w*?)_?(\d+(?:[._p]\d+)?)_?m")
+_SPACES = " "  # as a delimiter, any run of blanks
 
 
 def read_table(path: Path, choices: Sequence[Sequence[str]], date_format: str | None) -> xr.Dataset:
-    """For each list of names, the first that is a column, along `time`. No other is parsed."""
-    text, wanted = _decode(path), [name for names in choices for name in names]
+    """For each list of names, the first that is a column, along `time`. No other is parsed.
+
+    The position comes too, and any quality flag of those columns.
+    """
+    text = _decode(path)
     try:
-        header, rows = _split(path, text, wanted)
+        header, rows = _split(path, text, choices)
     except csv.Error as error:
         raise InputError(f"{path} is not a readable CSV ({error})") from error
     names, units = zip(*map(_name_and_unit, header), strict=True)
-    clocks = [n for n, name in enumerate(names) if name in _TIME]
-    present = ([names.index(n) for n in map(_plain, one) if n in names] for one in choices)
-    used = [columns[0] for columns in present if columns]
-    for n in clocks + used:
+    used = {}
+    for columns in filter(None, (_matches(names, one) for one in choices)):
+        (name, n), *others = columns.items()
+        used[name] = n
+        if others:
+            log.info("took the column %r, not %r; --name chooses", names[n], names[others[0][1]])
+    for n in [*used.values(), *(n for n, name in enumerate(names) if name in USUAL)]:
         if names.count(names[n]) > 1:
             raise InputError(f"{path} has two columns called {names[n]!r}; rename one")
     for line, cells in rows.items():
@@ -40,33 +52,54 @@ def read_table(path: Path, choices: Sequence[Sequence[str]], date_format: str | 
         raise InputError(f"{path} is cut short: line {max(rows)} stops in mid-row")
     padded = [(cells + [""] * len(header))[: len(header)] for cells in rows.values()]
     table = pd.DataFrame(padded, list(rows), range(len(header)), dtype=object)
-    if len(table) and not any(re.match(r"[+−-]?[.,]?\d", table.iat[0, n]) for n in clocks + used):
+    if len(table) and not any(re.match(r"[+−-]?[.,]?\d", cell) for cell in table.iloc[0]):
         row = [cell.strip("()[] ") for cell in table.iloc[0]]  # a row of units
         units = tuple(old or new * (new != "-") for old, new in zip(units, row, strict=True))
         table = table.iloc[1:]
     if table.empty:
         raise InputError(f"{path} has no rows of data")
 
-    if {"date", "time"} <= set(names) and table[names.index("time")].str.len().max() < 12:
-        written = table[names.index("date")] + " " + table[names.index("time")]
-    else:
-        written = table[clocks[0]]
-    stated = units[clocks[0]] if " since " in units[clocks[0]] else None
-    dates = parse_dates(str(path), written, date_format or stated)
+    others = table.drop(columns=list(used.values()))
+    dates, clocks = read_clock(str(path), others, names, units, date_format)
+    along = "time" if dates.dtype.kind in "MO" else "month"
     # A comma is the decimal mark only in a file whose numbers never use a point, -999.0 apart.
-    comma = not any(table[n].str.contains(r"^(?!-?9{2,})[^e]*\.[^eE]*$").any() for n in used)
-    spelling = {_plain(name): name for name in wanted}
-    variables = {
-        spelling[names[n]]: (
-            "time",
-            _numbers(path, names[n], table[n], comma),
-            {"units": units[n]} if units[n] else {},
-        )
-        for n in used
+    pointed = r"^(?!-?9{2,}|-9\.9+$)[^e]*\.[^eE]*$"
+    comma = not any(table[n].str.contains(pointed).any() for n in used.values())
+    variables = {}
+    for name, n in used.items():
+        attrs = {"units": units[n]} if units[n] else {}
+        variables[name] = along, _numbers(path, names[n], table[n], comma), attrs
+        for flag in (
+            m for m in others if re.fullmatch(re.escape(names[n]) + "_(qc|flag)", names[m])
+        ):
+            variables[f"{name}_qc"] = along, _loosely(table[flag]), {}
+    coords = {along: (along, dates)} | {
+        axis: (along, _loosely(table[names.index(name)]))
+        for axis, spellings in _POSITIONS.items()
+        for name in set(spellings) & set(names)
     }
-    dataset = xr.Dataset(variables, {"time": dates})
-    dataset.encoding.update(source=str(path), columns=[n for n in names if n and n not in _TIME])
+    dataset = xr.Dataset(variables, coords)
+    listed = [name for n, name in enumerate(names) if name and n not in clocks]
+    dataset.encoding.update(source=str(path), columns=listed)
     return dataset
+
+
+def _matches(names: Sequence[str], wanted: Sequence[str]) -> dict[str, int]:
+    """The columns that have these names, the best first. Failing an SST, the top of a chain."""
+    found = {name: names.index(_plain(name)) for name in wanted if _plain(name) in names}
+    if found or wanted[0] != "sst":
+        return found
+    chain = {m[0]: float(re.sub("[_p]", ".", m[1])) for m in map(_CHAIN.fullmatch, names) if m}
+    if chain:
+        log.info("took the column %r as the SST", top := min(chain, key=chain.__getitem__))
+    return {"sst": names.index(top)} if chain else {}
+
+
+def _loosely(cells: pd.Series) -> np.ndarray:
+    """The numbers in a column that may not be needed, and so must not fail. 145W is −145."""
+    text = cells.str.replace(",", ".").str.replace("−", "-").str.upper()
+    sign = np.where(text.str.endswith(("S", "W")), -1, 1)
+    return sign * pd.to_numeric(text.str.rstrip("°NSEW "), errors="coerce").to_numpy(float)
 
 
 def _decode(path: Path) -> str:
@@ -101,25 +134,45 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     return (_plain(match[1]), match[2].strip()) if match else (_plain(cell), "")
 
 
-def _split(path: Path, text: str, wanted: Sequence[str]) -> tuple[list[str], dict[int, list[str]]]:
+def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    if delimiter == _SPACES:
+        yield from enumerate(map(str.split, lines), 1)
+        return
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    yield from ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
+
+
+def _split(
+    path: Path, text: str, choices: Sequence[Sequence[str]]
+) -> tuple[list[str], dict[int, list[str]]]:
     """The header, and the rows of data by their line numbers."""
     lines = io.StringIO(text, newline="").readlines()
-    for start, line in enumerate(lines[:200]):
-        for delimiter in ",;\t|":
-            header = [c.strip() for c in next(csv.reader([line], delimiter=delimiter), [])]
-            names = {_name_and_unit(cell)[0] for cell in header}
-            if names & set(_TIME) and names & set(map(_plain, wanted)):
-                reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
-                rows = [(start + 1 + reader.line_num, [c.strip() for c in row]) for row in reader]
+    wanted = {_plain(name) for names in choices for name in names}
+    # Blanks come last, since the words of a title can look like a header.
+    for delimiters in (",;\t|", _SPACES):
+        for (start, line), delimiter in itertools.product(enumerate(lines[:200]), delimiters):
+            header = next(_rows([line], delimiter), (0, []))[1]
+            names = [_name_and_unit(cell)[0] for cell in header]
+            if len(names) < 2 or not any(n in wanted or _CHAIN.fullmatch(n) for n in names):
+                continue
+            below = [cells for _, cells in _rows(lines[start + 1 : start + 4], delimiter)]
+            dated = any(looks_like_a_date(c) for cells in below[-1:] for c in cells)
+            if any(map(names_a_clock, names)) or (dated and _is_a_row_of_numbers(below)):
                 return header, {
-                    number: cells
-                    for number, cells in rows
+                    start + 1 + number: cells
+                    for number, cells in _rows(lines[start + 1 :], delimiter)
                     if any(cells) and cells != header and not cells[0].startswith("#")
                 }
+    columns = ", ".join(names[0] for names in choices)
     raise InputError(
-        f"{path} has no header row with the columns time, sst, tau_x, tau_y and shortwave, apart "
-        "by commas, semicolons or tabs"
+        f"{path} has no header row with a column of dates and any of {columns}, apart by commas, "
+        "semicolons or tabs"
     )
+
+
+def _is_a_row_of_numbers(rows: list[list[str]]) -> bool:
+    """Whether the data start at once, or after a row of units."""
+    return any(re.match(r"\d", cell) for cells in rows[:2] for cell in cells)
 
 
 def _numbers(path: Path, name: str, cells: pd.Series, decimal_comma: bool) -> np.ndarray:

@@ -4,7 +4,6 @@ import datetime
 import logging
 import re
 import warnings
-from collections.abc import Mapping
 from typing import Any
 
 import cftime
@@ -14,11 +13,12 @@ import xarray as xr
 
 from eddybook.earth import DAY
 from eddybook.errors import InputError
+from eddybook.io import epochs
+from eddybook.io.epochs import STANDARD
 
 log = logging.getLogger("eddybook")
 
 _DIGITS = "day as %y%m%d"  # CDO's absolute times, such as 20200131.5
-_STANDARD = ("standard", "gregorian", "proleptic_gregorian")
 
 
 def is_time(variable: xr.DataArray) -> bool:
@@ -26,18 +26,7 @@ def is_time(variable: xr.DataArray) -> bool:
     if variable.dtype.kind == "O":
         return variable.size > 0 and isinstance(variable.values.flat[0], cftime.datetime)
     units = str(variable.attrs.get("units", "")).lower()
-    return variable.dtype.kind == "M" or " since " in units or units.startswith(_DIGITS)
-
-
-def usable_storage(attrs: Mapping) -> tuple[str, str]:
-    """The units and calendar of a time variable, in a form that cftime takes."""
-    units = str(attrs.get("units", "days since 1950-01-01")).replace("nanoseconds", "microseconds")
-    calendar = str(attrs.get("calendar", "standard")).lower()
-    if " since " not in units.lower():
-        units = "days since 1950-01-01"
-    if calendar in _STANDARD and re.search(r"since\s+0+-", units, re.IGNORECASE):
-        calendar = "proleptic_gregorian"  # the only Gregorian calendar that has a year 0
-    return units, calendar
+    return variable.dtype.kind == "M" or epochs.has_epoch(units) or units.startswith(_DIGITS)
 
 
 def decode(variable: xr.DataArray) -> np.ndarray:
@@ -49,11 +38,7 @@ def decode(variable: xr.DataArray) -> np.ndarray:
         return values
     if values.dtype.kind == "O":
         return values
-    units, calendar = usable_storage(variable.attrs)
-    if str(variable.attrs["units"]).startswith("nanoseconds"):
-        values = values / 1e3
-    if re.match(r"\s*(month|year)s? ", units) and calendar != "360_day":
-        raise InputError(f"times in {units!r} are ambiguous, as months vary; store them in days")
+    units, calendar, scale, offset = epochs.storage(variable.attrs)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", cftime.CFWarning)
@@ -63,12 +48,12 @@ def decode(variable: xr.DataArray) -> np.ndarray:
                     for n in values.astype(int).tolist()
                 ]
                 values = cftime.date2num(days, units, calendar) + values % 1
-            dates = cftime.num2date(values.astype(float), units, calendar)
+            dates = cftime.num2date(scale * values.astype(float) + offset, units, calendar)
     except (ValueError, OverflowError, TypeError) as error:
         raise InputError(
             f"cannot read times in {units!r}, calendar {calendar!r}: {error}"
         ) from error
-    if calendar in _STANDARD and all(1678 < date.year < 2262 for date in dates):
+    if calendar in STANDARD and all(1678 < date.year < 2262 for date in dates):
         exact = pd.to_datetime([date.isoformat() for date in dates], format="ISO8601")
         return exact.round("s").values.astype("datetime64[ns]")
     return np.asarray(dates)
@@ -89,35 +74,118 @@ def _civil(date: Any) -> Any:
     return pd.Timestamp(date) if isinstance(date, np.datetime64) else date
 
 
+def _calendar(date: Any) -> str:
+    calendar = getattr(date, "calendar", "standard")
+    return "proleptic_gregorian" if calendar in STANDARD else calendar
+
+
+def _date_in(calendar: str, year: int, month: int, day: int) -> Any:
+    """That date, or None if the calendar lacks it."""
+    try:
+        return cftime.datetime(year, month, day, calendar=calendar, has_year_zero=True)
+    except ValueError:
+        return None
+
+
+def _into_day(date: Any) -> float:
+    return 3600 * date.hour + 60 * date.minute + date.second
+
+
+def exist_in_calendar_of(dates: np.ndarray, origin: Any) -> np.ndarray:
+    """Which dates have a place in the calendar of `origin`: all but some 29 Februaries."""
+    own, other = _calendar(dates[0]), _calendar(origin)
+    if own == other or "360_day" in (own, other):
+        return np.ones(len(dates), bool)
+    return np.array(
+        [_date_in(other, d.year, d.month, d.day) is not None for d in map(_civil, dates)]
+    )
+
+
 def seconds_in_calendar_of(dates: np.ndarray, origin: Any) -> np.ndarray:
-    """Like `seconds_since`, but another calendar's dates go by their share of the year."""
-    own, other = (getattr(date, "calendar", "standard") for date in (dates[0], origin))
-    if own == other and isinstance(dates[0], np.datetime64) == isinstance(origin, np.datetime64):
+    """Like `seconds_since`, for dates in any calendar, which keep their month and day.
+
+    To or from a calendar of 360 days, they keep their share of the year instead.
+    """
+    own, other = _calendar(dates[0]), _calendar(origin)
+    same = getattr(dates[0], "calendar", None) == getattr(origin, "calendar", None)
+    if same:
         return seconds_since(dates, origin)
 
-    def days(year: int, calendar: str) -> float:
-        calendar = "proleptic_gregorian" if calendar in _STANDARD else calendar
-        return cftime.datetime(year, 1, 1, calendar=calendar, has_year_zero=True).toordinal()
-
     def day_in_other(date: Any, calendar: str) -> float:
-        into_year = date.timetuple().tm_yday - 1 + date.hour / 24 + date.minute / 1440
-        length, other_length = (
-            days(date.year + 1, c) - days(date.year, c) for c in (calendar, other)
+        if "360_day" not in (own, other):
+            ordinal = _date_in(other, date.year, date.month, 1).toordinal() + date.day - 1
+            return ordinal + _into_day(date) / DAY
+        start, end, other_start, other_end = (
+            _date_in(c, date.year + n, 1, 1).toordinal() for c in (calendar, other) for n in (0, 1)
         )
-        return days(date.year, other) + into_year * other_length / length
+        into_year = date.timetuple().tm_yday - 1 + _into_day(date) / DAY
+        return other_start + into_year * (other_end - other_start) / (end - start)
 
     start = day_in_other(_civil(origin), other)
-    return DAY * np.array([day_in_other(_civil(date), own) - start for date in dates])
+    return np.rint(DAY * np.array([day_in_other(_civil(date), own) - start for date in dates]))
+
+
+def is_cyclic(clock: xr.DataArray, dates: np.ndarray) -> bool:
+    """Whether these are the dates of a climatology: one year that stands for any."""
+    if len(dates) < 4 or not 270 * DAY < seconds_since(dates[-1:], dates[0])[0] < 366 * DAY:
+        return False
+    marks = clock.attrs | clock.encoding
+    marked = marks.get("cyclic") or {"climatology", "modulo", "cycle_length"} & marks.keys()
+    return bool(marked) or _civil(dates[0]).year <= 1
+
+
+def each_year(dates: np.ndarray, record: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A climatology's indices and dates, repeated over a record's years and in its calendar."""
+    first, last = _civil(record[0]), _civil(record[-1])
+    calendar, found = _calendar(first), {}
+    start = _date_in(calendar, first.year, first.month, first.day).toordinal()
+    for year in range(max(first.year - 1, min(first.year, 1)), last.year + 2):
+        for n, date in enumerate(map(_civil, dates)):
+            if (same := _date_in(calendar, year, date.month, date.day)) is not None:
+                found[DAY * (same.toordinal() - start) + _into_day(date) - _into_day(first)] = n
+    seconds = np.sort(list(found))
+    return np.array([found[one] for one in seconds]), add_seconds(record[0], seconds)
 
 
 def to_middle(clock: xr.DataArray, bounds: xr.DataArray) -> np.ndarray | None:
-    """Seconds from each stamp to the middle of its bounds, if they are usable."""
-    if bounds.size != 2 * clock.size or pd.isna(bounds.values).any():
+    """Seconds from each stamp to the middle of its bounds, if those enclose most of the stamps.
+
+    The bounds' own units are often bare or stale, so the stamps' are tried first.
+    """
+    if bounds.size != 2 * clock.size or not clock.size:
         return None
-    stamps = decode(clock)
-    ends = decode(xr.DataArray(bounds.values.ravel(), attrs=clock.attrs | bounds.attrs))
-    middles = seconds_since(ends, stamps[0]).reshape(-1, 2).mean(axis=1)
-    return middles - seconds_since(stamps, stamps[0])
+    along_time = (
+        bounds.transpose(*clock.dims, ...) if set(clock.dims) <= set(bounds.dims) else bounds
+    )
+    values, stamps = along_time.values.reshape(-1, 2), decode(clock)
+    if values.dtype.kind == "m":  # as xarray decodes a bare unit of days
+        unit = epochs.seconds_in(epochs.storage(clock.encoding).units.partition(" ")[0])
+        values = values / np.timedelta64(1, "s") / unit
+    written = ~pd.isna(values) & (np.abs(values) < 1e30 if values.dtype.kind in "fiu" else True)
+    rows, inherited = written.all(axis=1), clock.encoding | clock.attrs
+    for attrs in (inherited, inherited | bounds.attrs) if rows.any() else ():
+        try:
+            ends = decode(xr.DataArray(values[rows].ravel(), attrs=attrs))
+            reach = np.sort(seconds_since(ends, stamps[0]).reshape(-1, 2))
+        except (InputError, KeyError):
+            continue
+        reach -= seconds_since(stamps, stamps[0])[rows, None]
+        good = (reach[:, 0] <= 60) & (reach[:, 1] >= -60) & (reach[:, 1] > reach[:, 0])
+        good &= np.ptp(reach, axis=1) <= 3 * np.median(np.ptp(reach, axis=1))
+        if good.sum() > len(stamps) / 2:
+            shifts = np.full(len(stamps), np.median(reach[good].mean(axis=1)))
+            shifts[np.flatnonzero(rows)[good]] = reach[good].mean(axis=1)
+            return shifts
+    log.info("the time bounds %r enclose few of their times or none, so are ignored", bounds.name)
+    return None
+
+
+def middles(name: str, dates: np.ndarray, shifts: np.ndarray | None, origin: object) -> np.ndarray:
+    """Seconds from `origin` to the middle of each value's period, given `to_middle` or None."""
+    if shifts is not None and np.abs(shifts).max(initial=0) > 60:
+        log.info("%r is placed at the middle of its time bounds, and not at its stamps", name)
+    shifts = to_mid_month(name, dates) if shifts is None else shifts
+    return seconds_in_calendar_of(dates, origin) + shifts
 
 
 def to_mid_month(name: str, dates: np.ndarray) -> np.ndarray:

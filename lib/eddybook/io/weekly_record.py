@@ -8,41 +8,46 @@ import numpy as np
 from eddybook.earth import DAY, WEEK
 from eddybook.errors import InputError
 from eddybook.estimation.pointwise_flux import Weeks
-from eddybook.io import times
-from eddybook.io.alignment import NoDataError, Series, check_dated, shared_samples
+from eddybook.io import axes, times
+from eddybook.io.alignment import NoDataError, check_dated, shared_samples
 from eddybook.io.maps import Maps
-from eddybook.io.quantities import MLD, SHORTWAVE, SSH, SST, STRESS_X, STRESS_Y
-from eddybook.io.selection import Inputs, check_units_used
-from eddybook.io.series import MapSeries, PointSeries, is_point
-from eddybook.io.units import Quantity
+from eddybook.io.quantities import MLD, SHORTWAVE, SSH, SST, STRESS_X, STRESS_Y, WINDS, Quantity
+from eddybook.io.selection import Inputs, select
+from eddybook.io.series import MapSeries, PointSeries, Series, is_point
+from eddybook.io.site import Site
 from eddybook.models.mixed_layer import Forcing, stirring
 from eddybook.numerics.binning import Bins, usual_step
 from eddybook.numerics.regrid import fill_from_nearest
 
 log = logging.getLogger("eddybook")
 
-QUANTITIES = (SST, STRESS_X, STRESS_Y, SHORTWAVE, MLD)
+QUANTITIES = (SST, *WINDS, SHORTWAVE, MLD)
 FEWEST_WEEKS = 4
 DEPTH_REACH = 31 * DAY  # further than this from a given depth, the depth is predicted
 
 
-def find_series(
+def find_sst(
     inputs: Inputs, box: Sequence[float] | None, units: Mapping[str, str] | None
-) -> dict[Quantity, Series]:
-    """Each quantity that there is, on the SST's grid."""
-    wanted = [q for q in QUANTITIES if q is not MLD or inputs.has(MLD)]
-    series: dict[Quantity, Series]
-    if is_point(inputs, SST):
-        if box is not None or "ssh" in inputs.names:
-            raise InputError("--box and --var are for maps, and this is one point's record")
-        series = {quantity: PointSeries(inputs, quantity, units) for quantity in wanted}
-    else:
+) -> tuple[Series, Maps | None, Site]:
+    """The SST, its maps unless it is one point's, and the site for the other quantities."""
+    if not is_point(inputs, SST):
         maps = Maps(*inputs.require(SST), box, units)
         grid = maps.latitude, maps.longitude
-        others = wanted[1:] + [SSH] * inputs.has(SSH)
-        series = {SST: MapSeries(maps)}
-        series |= {q: MapSeries.around(inputs, q, grid, units) for q in others}
-    check_units_used(units, [one.name for one in series.values()])
+        return MapSeries.of(maps), maps, Site(grid, False, maps.dates, units, [maps.name])
+    if box is not None or "ssh" in inputs.names:
+        raise InputError("--box and --var are for maps, and this is one point's record")
+    sst = PointSeries.read(inputs, SST, units)
+    check_dated(sst)
+    place = axes.find_place(select(*inputs.require(SST))[0], inputs.holding(SST)[0].attrs)
+    return sst, None, Site(place, True, sst.stamps, units, [sst.name])
+
+
+def find_series(inputs: Inputs, sst: Series, site: Site) -> dict[Quantity, Series]:
+    """Each quantity that there is, where the SST is."""
+    series = {SST: sst} | dict(zip((STRESS_X, STRESS_Y), site.stress(inputs), strict=True))
+    optional = [MLD] if site.is_point else [MLD, SSH]
+    for quantity in (SHORTWAVE, *filter(inputs.has, optional)):
+        series[quantity] = site.read(inputs, quantity)
     if MLD in series and not len(series[MLD].dates):
         del series[MLD]
     if SSH in series and series[SSH].name.lower() in ("sla", "ssha"):
@@ -95,6 +100,7 @@ def by_week(
     ).all(0)
     if not wet.any():
         raise NoDataError(f"no point has SST in {FEWEST_WEEKS} weeks, with stress and sunlight too")
+    deep = windy
     height, depth = np.zeros(()), np.full(sst.shape, np.nan)
     if SSH in series:
         height = fill_from_nearest(weekly(SSH)[0])
@@ -104,7 +110,7 @@ def by_week(
     elif MLD in series:
         given = gather([series[MLD]], edges, lambda values: np.where(values > 0, values, np.nan))
         depth = np.maximum(given.at(edges, DEPTH_REACH), 1.0)
-        windy = np.where(np.isnan(depth[1:]), windy, given.coverage()[1:-1])
+        deep = np.where(np.isnan(depth[1:]), windy, given.coverage()[1:-1])
     forcing = Forcing(
         height=height,
         stress_x=stress_x,
@@ -112,4 +118,22 @@ def by_week(
         stirring=np.maximum(stirred, 0),
         sunlight=np.maximum(sunlight, 0),
     )
-    return Weeks(sst, depth, forcing, seen, lit, windy), wet
+    return Weeks(sst, depth, forcing, seen, lit, windy, deep), wet
+
+
+def weekly_winds(series: dict[Quantity, Series], origin: object, edges: np.ndarray) -> np.ndarray:
+    """Weekly means [3, week, y, x] of the root of the stress, and of its two components.
+
+    These go as the wind itself, which is what the heat lost to the air follows.
+    """
+
+    def root(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return np.sqrt(np.hypot(x, y))
+
+    def along(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return x / np.maximum(root(x, y), 1e-9)
+
+    pair = [series[STRESS_X], series[STRESS_Y]]
+    cases = (pair, root), (pair, along), (pair[::-1], along)
+    bins = (Bins.of(*shared_samples(parts, origin, edges, combine)) for parts, combine in cases)
+    return np.array([one.filled(edges[:-1] + WEEK / 2) for one in bins])

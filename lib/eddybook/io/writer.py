@@ -14,11 +14,15 @@ import xarray as xr
 
 from eddybook import __version__
 from eddybook.errors import EddybookError, InputError
-from eddybook.io import times
+from eddybook.io import epochs, times
+
+NETCDF = (".nc", ".nc4", ".cdf")
 
 
-def check_output(path: Path, inputs: Iterable[str | Path]) -> None:
+def check_output(path: Path, inputs: Iterable[str | Path], gridded: bool = False) -> None:
     """Refuse, before any work is done, an output that cannot or must not be written."""
+    if gridded and path.suffix.lower() == ".csv":
+        raise InputError("the result is gridded, so it needs a NetCDF file; give -o OUT.nc")
     if path.exists() and not path.is_file():
         raise InputError(f"the output {path} is a folder or a device; give a file name")
     if not path.parent.is_dir():
@@ -62,10 +66,22 @@ def write_netcdf(blocks: Iterable[xr.Dataset], path: Path, history: str) -> None
             with _reporting(path), netCDF4.Dataset(draft, "a") as file:
                 span = slice(start := len(file[clock]), start + block.sizes[dim])
                 file[clock][span] = _encode_dates(block[clock].values, storage)
-                for name, variable in block.data_vars.items():
-                    if dim in variable.dims:
+                for name, variable in block.variables.items():
+                    if dim in variable.dims and name != clock:
                         index = tuple(span if d == dim else slice(None) for d in variable.dims)
                         file[str(name)][index] = variable.values
+
+
+def write_rows(blocks: Iterable[xr.Dataset], path: Path, history: str) -> int:
+    """Write one-dimensional datasets as NetCDF if the name says so, or as CSV. Count the rows."""
+    if path.suffix.lower() not in NETCDF:
+        return write_csv(blocks, path)
+    parts = list(blocks)
+    (dim,) = parts[0].dims
+    table = xr.concat(parts, dim, coords="minimal", compat="override", join="override")
+    dated = table.sizes[dim] and not pd.isna(table["time"].values).any()
+    write_netcdf([table.set_coords("time") if dated else table.drop_vars("time")], path, history)
+    return table.sizes[dim]
 
 
 def write_csv(blocks: Iterable[xr.Dataset], path: Path) -> int:
@@ -102,7 +118,7 @@ def _encoding(dataset: xr.Dataset) -> dict:
 def _time_storage(clock: xr.DataArray) -> dict[str, str]:
     first = clock.values[0]
     own = {"calendar": first.calendar} if isinstance(first, cftime.datetime) else {}
-    units, calendar = times.usable_storage(clock.encoding | own)
+    units, calendar, *_ = epochs.storage(clock.encoding | own)
     return {"units": units, "calendar": calendar}
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from eddybook.errors import InputError
-from eddybook.io import times
+from eddybook.io import epochs, times
 
 _DAYS = ["%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%y-%m-%d", "%Y%m%d"]
 _DAYS += [
@@ -24,7 +24,7 @@ def parse_dates(origin: str, written: pd.Series, date_format: str | None) -> np.
     """A column of text, indexed by line number, as dates in UTC."""
     if date_format is None:
         return _recognise(origin, written)
-    if " since " in date_format:
+    if epochs.has_epoch(date_format):
         counts = pd.to_numeric(written.str.replace(",", "."), errors="coerce")
         _check(origin, written, counts.isna(), f"a number of {date_format}")
         return times.decode(xr.DataArray(counts.to_numpy(), attrs={"units": date_format}))
@@ -38,6 +38,8 @@ def parse_dates(origin: str, written: pd.Series, date_format: str | None) -> np.
 
 def _recognise(origin: str, written: pd.Series) -> np.ndarray:
     tidy = written.str.replace(r"\s+", " ", regex=True).str.strip("' ")
+    tidy = tidy.str.replace(r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?Z?$", _spelt_out, regex=True)
+    tidy = tidy.str.replace(r"^((?:19|20)\d{6})(\d\d)$", r"\1 \2:00", regex=True)
     day = tidy.str.replace(_CLOCK, "", regex=True).str.replace(r"[\s/.,-]+", "-", regex=True)
     day = day.str.strip("-").where(~day.str.fullmatch(r"\d{1,7}(-\d+)?").astype(bool), "")
     readings = {}
@@ -67,6 +69,10 @@ def _recognise(origin: str, written: pd.Series) -> np.ndarray:
     hour = hour.where(half == "", hour % 12 + 12 * (half == "pm"))
     seconds = 3600 * (hour - zone) + 60 * (minute - np.copysign(zone_minute, zone)) + second
     return (best + pd.to_timedelta(seconds, "s")).to_numpy("datetime64[ns]")
+
+
+def _spelt_out(digits: re.Match[str]) -> str:
+    return f"{digits[1]} {digits[2]}:{digits[3]}:{digits[4] or '00'}"
 
 
 def _check(origin: str, written: pd.Series, wrong: pd.Series, expected: str) -> None:

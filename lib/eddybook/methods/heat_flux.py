@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -10,11 +11,21 @@ from eddybook.earth import WEEK
 from eddybook.errors import InputError
 from eddybook.estimation.pointwise_flux import budget_residual, smooth_flux
 from eddybook.io import times
-from eddybook.io.alignment import NoDataError, Series, warn_of_gaps
-from eddybook.io.quantities import MLD, SSH, SST
-from eddybook.io.selection import Inputs, Source
-from eddybook.io.series import MapSeries, is_point
-from eddybook.io.weekly_record import QUANTITIES, by_week, find_series, week_edges
+from eddybook.io.alignment import NoDataError, warn_of_gaps
+from eddybook.io.flux_record import FluxRecord
+from eddybook.io.maps import Maps
+from eddybook.io.quantities import MLD, NET_FLUX, SSH, SST, Quantity
+from eddybook.io.selection import Inputs, Source, alone, check_mapping, check_units_used
+from eddybook.io.series import Series, is_point
+from eddybook.io.weekly_record import (
+    QUANTITIES,
+    by_week,
+    find_series,
+    find_sst,
+    week_edges,
+    weekly_winds,
+)
+from eddybook.methods.heat_flux_prior import LAYERS, with_prior
 from eddybook.models.mesh import Mesh
 from eddybook.models.mixed_layer import MixedLayer
 
@@ -28,11 +39,13 @@ _ATTRS = {
     "mld": {"units": "m", "standard_name": "ocean_mixed_layer_thickness"},
     "sst": {"units": "degC", "standard_name": "sea_surface_temperature"},
 }
+_CLIMATOLOGY = {"climatology": {"units": "W m-2", "long_name": "seasonal cycle of the prior"}}
 
 
 def estimate_heat_flux(
     data: Source,
     *,
+    prior: Source | None = None,
     max_depth: float | None = None,
     names: Mapping[str, str] | None = None,
     var: str | None = None,
@@ -42,18 +55,22 @@ def estimate_heat_flux(
     """The weekly net heat flux into the ocean, from changes in SST (Kelly and Qiu 1995).
 
     Args:
-        data: A Dataset, or a list of them, with `sst`, `tau_x`, `tau_y`, `shortwave` and
+        data: A Dataset, or a list of them, with `sst`, `shortwave`, the stress or the wind, and
             optionally `mld`: one point's series, or maps. Maps may add the total SSH, for
             geostrophic advection, and may differ in their grids and dates.
+        prior: `net_heat_flux` at the same place in other years, hourly to monthly. It gives the
+            seasonal cycle and, where `data` covers it too, how the anomalies follow the inputs.
         max_depth: The limit in m to a predicted depth, such as that of a halocline.
         names: Variables that have unusual names, such as `{"sst": "t_1m"}`.
         var, box, units: As for `interpolate`.
 
     Returns:
         `net_heat_flux`, `net_heat_flux_error`, `mld` and `sst` at the middle of each week, on the
-        SST's grid. The attribute `terms_left_out` lists what the budget lacks.
+        SST's grid. The attribute `terms_left_out` lists what the budget lacks. With a prior, the
+        coordinate `climatology` is its seasonal cycle, and the attributes `cross_validated_error`
+        and `climatology_error` are the rms errors in W m⁻² on parts of it that were left out.
     """
-    blocks = list(flux_blocks(data, max_depth, names, var, box, units))
+    blocks = list(flux_blocks(data, prior, max_depth, names, var, box, units))
     along = next(coord.dims[0] for coord in blocks[0].coords.values() if times.is_time(coord))
     return xr.concat(
         blocks, along, data_vars="all", coords="minimal", compat="override", join="override"
@@ -62,6 +79,7 @@ def estimate_heat_flux(
 
 def flux_blocks(
     data: Source,
+    prior: Source | None,
     max_depth: float | None,
     names: Mapping[str, str] | None,
     var: str | None,
@@ -73,17 +91,19 @@ def flux_blocks(
         raise InputError(
             f"the depth limit must be {MixedLayer.min_depth:g} m or more, not {max_depth}"
         )
+    check_mapping(names)
+    names = dict(names or {})
+    prior_name = names.pop(NET_FLUX.key, None) if prior is not None else None
     inputs = Inputs(data, QUANTITIES, names)
     if var is not None:
         inputs.names["ssh"] = var
-    series = find_series(inputs, box, units)
-    sst = series[SST]
+    sst, maps, site = find_sst(inputs, box, units)
+    series = find_series(inputs, sst, site)
     edges, origin = week_edges(sst), sst.dates[0]
     weeks, left_out = len(edges) - 1, ["geostrophic advection"] * (SSH not in series)
-    if isinstance(sst, MapSeries):
-        maps, stride = sst.maps, WEEKS_AT_ONCE
+    if maps is not None:
         mesh = Mesh.sphere(maps.latitude, maps.longitude_step, maps.periodic)
-        shape = len(maps.latitude), len(maps.longitude)
+        shape, stride = (len(maps.latitude), len(maps.longitude)), WEEKS_AT_ONCE
         left_out.append("advection and diffusion beside land, the edge or the equator")
     else:
         mesh, shape, stride = Mesh.plane(1, 1.0, 1e-4), (1, 1), weeks
@@ -93,53 +113,112 @@ def flux_blocks(
             f"the cells times the weeks held at once come to {size:,}, over the limit of "
             f"{MOST_VALUES:,}; give a --box"
         )
-    log.warning("left out of the budget, and so part of the flux: %s", ", ".join(left_out))
+    record = None
+    if prior is not None:
+        record = FluxRecord(alone(prior, NET_FLUX, prior_name), site, origin, edges[0])
+    check_units_used(units, site.names_read)
     deepest = max_depth or MixedLayer.max_depth
-    if MLD not in series:
-        log.info("no mixed-layer depth is given, so it is predicted, down to %g m", deepest)
-    elif max_depth is not None:
-        log.info("the depth limit applies only where no depth is given")
-
+    _say_what_is_lacking(series, left_out, prior is None, max_depth)
     for one in series.values():
         if len(one.dates) > 1:
             warn_of_gaps(one, origin, edges[:-1] + WEEK / 2, "those weeks are filled in")
 
-    depth, failures = None, []
-    for start in range(0, weeks, stride):
-        first = max(start - OVERLAP, 0)
-        span = edges[first : start + stride + OVERLAP + 1]
-        try:
-            record, wet = by_week(series, origin, span)
-        except NoDataError as error:  # a gap that fills the window
-            failures.append(error)
-            depth, results = None, [np.full((len(span) - 1, *shape), np.nan)] * 4
-        else:
-            residual, depths = budget_residual(
-                MixedLayer(mesh=mesh, wet=wet, max_depth=deepest), record, depth
-            )
-            mean_sst = np.where(wet, (record.sst[1:] + record.sst[:-1]) / 2, np.nan)
-            results = [*smooth_flux(residual, record), depths, mean_sst]
-            depth = depths[min(start + stride - OVERLAP - first, len(depths) - 1)]
-        if len(failures) * stride >= weeks:
-            raise failures[0]
-        kept = slice(start - first, start - first + stride)
-        dates = times.add_seconds(origin, span[:-1][kept] + WEEK / 2)
-        yield _dataset(sst, dates, [values[kept] for values in results], left_out)
+    windows = _Budget(series, edges, mesh, shape, deepest).windows(stride, record is not None)
+    attrs: dict = {"terms_left_out": "; ".join(left_out)}
+    if record is not None:
+        windows, scores = with_prior(windows, edges, record, stride)
+        attrs |= scores
+    for start, results in zip(range(0, weeks, stride), windows, strict=True):
+        dates = times.add_seconds(origin, edges[:-1][start : start + stride] + WEEK / 2)
+        yield _dataset(maps, dates, results).assign_attrs(attrs)
 
 
-def _dataset(
-    sst: Series, dates: np.ndarray, results: list[np.ndarray], left_out: list[str]
-) -> xr.Dataset:
-    dataset = xr.Dataset(attrs={"terms_left_out": "; ".join(left_out)})
-    for (name, attrs), values in zip(_ATTRS.items(), results, strict=True):
-        if isinstance(sst, MapSeries):
-            dataset[name] = sst.maps.label(values, dates).assign_attrs(attrs)
+def _say_what_is_lacking(
+    series: dict[Quantity, Series], left_out: list[str], no_prior: bool, max_depth: float | None
+) -> None:
+    log.warning("left out of the budget, and so part of the flux: %s", ", ".join(left_out))
+    if no_prior:
+        log.warning(
+            "with no --prior, the mean and the seasonal cycle are the budget's own, which often "
+            "errs more than a climatology of the flux would; the anomalies are the better part"
+        )
+    if MLD not in series:
+        deepest = max_depth or MixedLayer.max_depth
+        log.info("no mixed-layer depth is given, so it is predicted, down to %g m", deepest)
+    elif max_depth is not None:
+        log.info("the depth limit applies only where no depth is given")
+
+
+@dataclass(frozen=True)
+class _Budget:
+    """The heat budget of a whole record."""
+
+    series: dict[Quantity, Series]
+    edges: np.ndarray
+    mesh: Mesh
+    shape: tuple[int, int]
+    deepest: float
+
+    def windows(self, stride: int, for_prior: bool) -> Iterator[np.ndarray]:
+        """[layer, week, y, x] for each `stride` weeks: the result's four, or all `LAYERS`."""
+        origin, weeks = self.series[SST].dates[0], len(self.edges) - 1
+        depth, failures = None, []
+        for start in range(0, weeks, stride):
+            first = max(start - OVERLAP, 0)
+            span = self.edges[first : start + stride + OVERLAP + 1]
+            try:
+                record, wet = by_week(self.series, origin, span)
+            except NoDataError as error:  # a gap that fills the window
+                failures.append(error)
+                blank = np.full((len(span) - 1, *self.shape), np.nan)
+                depth, layers = None, [blank] * (len(LAYERS) if for_prior else len(_ATTRS))
+            else:
+                model = MixedLayer(mesh=self.mesh, wet=wet, max_depth=self.deepest)
+                residual, depths = budget_residual(model, record, depth)
+                mean_sst = np.where(wet, (record.sst[1:] + record.sst[:-1]) / 2, np.nan)
+                layers = [*smooth_flux(residual, record), depths, mean_sst]
+                depth = depths[min(start + stride - OVERLAP - first, len(depths) - 1)]
+                if for_prior:
+                    seen, air = record.sst_coverage, record.forcing
+                    missing = 1 - (seen + record.sunlight_coverage + record.wind_coverage) / 3
+                    layers += [missing, np.where(seen > 0, residual, np.nan)]
+                    layers += [np.diff(record.sst, axis=0), air.sunlight]
+                    layers += [air.stress_x, air.stress_y, air.stirring]
+                    layers += list(weekly_winds(self.series, origin, span))
+            if len(failures) * stride >= weeks:
+                raise failures[0]
+            yield np.array([layer[start - first : start - first + stride] for layer in layers])
+
+
+def _dataset(maps: Maps | None, dates: np.ndarray, results: np.ndarray) -> xr.Dataset:
+    """The four layers of the result, and the climatology if there is a fifth."""
+    dataset = xr.Dataset()
+    for (name, attrs), values in zip((_ATTRS | _CLIMATOLOGY).items(), results, strict=False):
+        if maps is not None:
+            dataset[name] = maps.label(values, dates).assign_attrs(attrs)
         else:
             clock = ("time", dates, {"standard_name": "time"})
             dataset[name] = xr.DataArray(values[:, 0, 0], {"time": clock}, attrs=attrs)
-    return dataset
+    return dataset.set_coords([name for name in _CLIMATOLOGY if name in dataset])
 
 
 def is_one_point(data: Source, names: Mapping[str, str]) -> bool:
     """Whether the input is a point's record, and not maps."""
-    return is_point(Inputs(data, QUANTITIES, names), SST)
+    return is_point(Inputs(data, (*QUANTITIES, NET_FLUX), names), SST)
+
+
+def prior_report(attrs: Mapping) -> str:
+    """The scores of an estimate that had a prior, in one line."""
+    if "climatology_error" not in attrs:
+        return "the prior is too short for a cross-validated error, or for a climatology's"
+    days, rival = attrs["prior_period_days"], attrs["climatology_error"]
+    means = "weekly" if days < 7.5 else f"{days:.0f}-day"
+    if "cross_validated_error" not in attrs:
+        return (
+            f"cross-validated rms error of {means} means: {rival:.1f} W/m2 for the prior's "
+            "climatology; the estimate's is unknown, for want of inputs in the prior's years"
+        )
+    return (
+        f"cross-validated rms error of {means} means: {attrs['cross_validated_error']:.1f} W/m2, "
+        f"against {rival:.1f} for the prior's climatology"
+    )

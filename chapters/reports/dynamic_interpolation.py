@@ -17,7 +17,7 @@
 # method and the figures, from the same run. All the data are simulated, until the last section.*
 
 # %% tags=["parameters", "hide-input"] mystnb={"code_prompt_show": "Show the parameters"}
-profile = "quick"  # a short run, or "paper" for the full one
+profile = "quick"  # "quick" for a short run, "paper" for the full one
 seed = 0  # of all the random numbers; any whole number from 0
 rossby_radius = 25e3  # m, the interpolator's; 10e3 to 60e3
 oi_time_scale = 10  # days, of the report's optimal interpolation; 3 to 30
@@ -75,8 +75,12 @@ report.claims_table()
 report.readings_table("steep_spectrum_twin")
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
-report.say("""
-TWINS
+report.say(f"""
+Fronts make the ocean harder to predict, and bring every gain down. **The 20-day gain is the one claim that differs,** and only just: it is {report.recorded("di.gain_20d")}, where the band ends at 0.6, so another seed
+could turn the verdict. But it is far above the paper's 0.4 in any case. The first twin's {report.recorded("steep_spectrum_twin/di.gain_20d")} shows that the lack of fronts was part of the cause. The rest is open. It is not the edges, since away
+from them the gain is higher still, as a table below shows. We could not test the twin's being quasigeostrophic, as the interpolator is.
+
+The twin meets its five rows, but its fall in SSH and its Rossby number are both near the low ends of their bands.
 """)
 
 # %% [markdown]

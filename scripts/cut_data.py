@@ -19,6 +19,7 @@ from eddybook.diagnostics.spectra import first_fall
 from eddybook.io.writer import atomic
 from eddybook.numerics.regrid import fill_from_nearest
 from eddybook.shipped import project_root
+from scipy import ndimage
 
 DUACS = "SSALTO/DUACS, by CLS and CNES. Generated using E.U. Copernicus Marine Service Information."
 NOAA = "NOAA, public domain, from the Ferret datasets: see FERRET-NOTICE.txt."
@@ -193,6 +194,21 @@ def relief(sources: Sources) -> xr.Dataset:
     return xr.Dataset({"relief": packed(coarse.assign_coords(axes), 1.0)}, attrs={"source": NOAA})
 
 
+def coastline(sources: Sources) -> xr.Dataset:
+    """Where the sea is, at 5 minutes: ETOPO's water, without its small inland hollows"""
+    relief = sources.from_ferret("etopo5.cdf")["ROSE"]
+    labels, _ = ndimage.label(relief.values < 0)
+    sizes = np.bincount(labels.ravel())
+    coast = ndimage.distance_transform_edt(labels != sizes[1:].argmax() + 1)
+    # A bay may be cut off by one cell. A hollow far inland is dry, unless it is a sea in itself.
+    near = ndimage.minimum(coast, labels, np.arange(len(sizes))) <= 3
+    sea = (labels > 0) & (near | (sizes > 4000))[labels]
+    axes = {"latitude": np.arange(2161) / 12 - 90, "longitude": np.arange(4320) / 12}
+    field = xr.DataArray(sea.astype(np.int8), axes, list(axes))
+    field.encoding = {"zlib": True, "complevel": 9}
+    return xr.Dataset({"sea": field}, attrs={"source": NOAA})
+
+
 def on_own_grids(fields: dict[str, tuple[xr.DataArray, str, str]]) -> xr.Dataset:
     """One dataset from {name: (field, its grid's name, units)}, with any time axis as months."""
     variables = {}
@@ -205,7 +221,7 @@ def on_own_grids(fields: dict[str, tuple[xr.DataArray, str, str]]) -> xr.Dataset
 
 
 _CUTS = (mediterranean, rossby_radius, global_ssh, global_eddies, north_atlantic, pacific, relief)
-CUTS = {cut.__name__: cut for cut in _CUTS}
+CUTS = {cut.__name__: cut for cut in (*_CUTS, coastline)}
 
 
 def main() -> None:

@@ -16,6 +16,8 @@ _HOMES = {
     "estimate_heat_flux": "methods.heat_flux",
     "regress": "methods.regression",
     "assimilate": "methods.assimilation",
+    "map_tracks": "methods.mapping",
+    "validate_mapping": "methods.mapping_validation",
     "fit_eddy_statistics": "methods.eddy_flux",
     "estimate_eddy_flux": "methods.eddy_flux",
     "QGModel": "models.qg",

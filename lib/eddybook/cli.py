@@ -137,6 +137,15 @@ def _parser() -> argparse.ArgumentParser:
         help="leave each map out, and print dynamic against linear error",
     )
 
+    add = command("map", commands.run_map, _ssh_options, _worker_options)
+    add("-o", "--output", type=Path, metavar="OUT.nc", help="the file to write")
+    add("--resolution", type=float, metavar="DEGREES", help="(default: chosen from the data)")
+    add("--step", default="1D", help="spacing of the maps, such as 1D or 12h (default: 1D)")
+    add("--method", choices=("optimal", "dynamic"), default="optimal", help="(default: optimal)")
+    add("--mdt", metavar="FILE", help="a map of the mean dynamic topography")
+    add("--date-format", metavar="FORMAT", help="of a CSV's dates, such as %%d/%%m/%%Y %%H:%%M:%%S")
+    add("--validate", action="store_true", help="withhold each mission, and print the maps' scores")
+
     add = command("eddies", commands.run_eddies, _ssh_options, _worker_options)
     add("-o", "--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.nc")
     add(

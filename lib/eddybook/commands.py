@@ -105,6 +105,33 @@ def run_eddies(args: argparse.Namespace) -> None:
     print(f"found {count} eddies in {len(ssh)} map(s)", file=sys.stderr)
 
 
+def run_map(args: argparse.Namespace) -> None:
+    """Map the heights along satellite tracks and swaths to a grid."""
+    if args.validate == (args.output is not None):
+        raise InputError("give either -o OUT.nc, to make the maps, or --validate")
+    from eddybook.experiment import Workers
+    from eddybook.io import writer
+    from eddybook.io.quantities import TRACK_HEIGHT
+    from eddybook.io.survey import Survey
+    from eddybook.methods import mapping, mapping_validation
+
+    means = [args.mdt] if args.mdt else []
+    if args.output is not None:
+        writer.check_output(args.output, args.files + means, gridded=True)
+    tracks = _tables_and_files(args, args.files, [TRACK_HEIGHT], args.date_format)
+    given = {name: getattr(args, name) for name in ("var", "box", "resolution", "step")}
+    given |= {"mdt": _open(args, means) or None, "units": dict(args.units)}
+    if args.validate:
+        scores = mapping_validation.validate_mapping(
+            tracks, method=args.method, jobs=args.jobs, scheduler=args.scheduler, **given
+        )
+        print(mapping_validation.validation_report(scores))
+        return
+    workers = Workers(args.jobs, args.scheduler)
+    blocks = mapping.mapped_blocks(Survey(tracks, **given), args.method, workers)
+    writer.write_netcdf(blocks, args.output, args.history)
+
+
 def run_heat_flux(args: argparse.Namespace) -> None:
     """Estimate the net surface heat flux from SST, at a mooring (CSV) or on a grid."""
     from eddybook.io import writer
@@ -143,7 +170,7 @@ def _tables_and_files(
     """CSV files, with the columns of these quantities, and NetCDF files."""
     from eddybook.io import files, table
 
-    names = dict(args.name)
+    names = dict(getattr(args, "name", ())) | ({"ssh": args.var} if args.var else {})
     columns = [[names[q.key]] if q.key in names else q.names.split() for q in wanted]
     return [
         table.read_table(path, columns, date_format)

@@ -35,7 +35,7 @@ def with_coordinates(dataset: xr.Dataset, name: str) -> xr.DataArray:
         and set(other.dims) <= dims
         and other.ndim <= 2
         and (
-            any(_is_position(other, axis) for axis in _NAMES)
+            any(is_position(other, axis) for axis in _NAMES)
             or (other.ndim < 2 and (is_time(other) or _is_level_or_lead(other)))
         )
     ]
@@ -60,7 +60,8 @@ def _is_level_or_lead(variable: xr.DataArray) -> bool:
     return known or str(variable.name).lower() in ("depth", "height", "nominal_depth", "step")
 
 
-def _is_position(variable: xr.DataArray, axis: str) -> bool:
+def is_position(variable: xr.DataArray, axis: str) -> bool:
+    """Whether a variable is the "latitude", or the "longitude"."""
     units = str(variable.attrs.get("units", "")).lower().replace("degrees", "degree")
     compass = "north" if axis == "latitude" else "east"
     return (
@@ -73,7 +74,7 @@ def _is_position(variable: xr.DataArray, axis: str) -> bool:
 def find_position(field: xr.DataArray, axis: str) -> tuple[Hashable, Hashable, np.ndarray]:
     """The coordinate's name, its dimension and its values, for 'latitude' or 'longitude'."""
     names = [
-        name for name, coord in field.coords.items() if coord.ndim and _is_position(coord, axis)
+        name for name, coord in field.coords.items() if coord.ndim and is_position(coord, axis)
     ]
     if not names:  # a bare CF axis will do, unless it is in metres
         bare = field.cf.axes.get("Y" if axis == "latitude" else "X", [])
@@ -154,7 +155,7 @@ def find_place(field: xr.DataArray, attrs: Mapping) -> tuple[np.ndarray, np.ndar
     """A point's latitude and longitude, from its coordinates or its file's attributes."""
     found = []
     for axis in _NAMES:
-        given = [coord.values for coord in field.coords.values() if _is_position(coord, axis)]
+        given = [coord.values for coord in field.coords.values() if is_position(coord, axis)]
         given += [attrs[key] for key in (axis, f"geospatial_{axis[:3]}_min") if key in attrs]
         values = pd.to_numeric(np.ravel(given[0] if given else []), errors="coerce")
         values = values[np.abs(values) <= (90 if axis == "latitude" else 360)]
@@ -170,7 +171,7 @@ def true_rows(field: xr.DataArray, y: Hashable, x: Hashable, columns: np.ndarray
     for axis in _NAMES:
         name, along, nominal = find_position(field, axis)
         for coord in field.coords.values() if field[name].ndim == 1 else ():
-            if set(coord.dims) == {y, x} and _is_position(coord, axis):
+            if set(coord.dims) == {y, x} and is_position(coord, axis):
                 actual = coord.variable.isel({x: columns}).transpose(y, x).values
                 apart = actual - (nominal[:, None] if along == y else nominal[columns])
                 given = (np.abs(actual) < 1000) & ~np.isin(actual, (0, -1))  # not so over land

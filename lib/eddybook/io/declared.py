@@ -55,8 +55,8 @@ def with_companions(dataset: xr.Dataset, field: xr.DataArray) -> xr.DataArray:
 class Declared:
     """Reads windows of a field as floats, with NaN for what is declared bad."""
 
-    def __init__(self, field: xr.DataArray, quantity: Quantity) -> None:
-        self.field, self.quantity = field, quantity
+    def __init__(self, field: xr.DataArray, quantity: Quantity, quiet: bool = False) -> None:
+        self.field, self.quantity, self.quiet = field, quantity, quiet
         self.limits, self.said = _valid_range(field), set[str]()
         self.land_is: dict[str, Callable[[np.ndarray], np.ndarray] | None] = {}
 
@@ -89,7 +89,7 @@ class Declared:
         return part.set_dims(order).values
 
     def _drop(self, values: np.ndarray, bad: np.ndarray, why: str) -> None:
-        if why not in self.said and np.isfinite(values[bad]).any():
+        if not self.quiet and why not in self.said and np.isfinite(values[bad]).any():
             self.said.add(why)
             log.info("left out the values of %r that are %s", self.field.name, why)
         values[bad] = np.nan

@@ -1,6 +1,6 @@
 """The physical quantities that the commands read: their names, units and plausible sizes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -40,6 +40,23 @@ SSH = Quantity(
     units=("m", "cm", "mm"),
     valid=(-9.0, 9.0),
     spread=(0.01, 1.5),
+)
+TRACK_HEIGHT = replace(
+    SSH,
+    names="adt adt_unfiltered adt_filtered sla_unfiltered sla sla_filtered ssha_filtered ssha "
+    "ssha_unfiltered ssha_karin_2 ssha_karin ssha_noiseless sea_level_anomaly ssh "
+    "sea_surface_height zos height ssh_smoothed",
+    lesser="ssh_smoothed",
+    standard_names="sea_surface_height_above_geoid sea_surface_height_above_sea_level "
+    "sea_surface_height_above_mean_sea_level",
+    impostors="mean dynamic topo|^ mean sea surface",
+)
+MDT = replace(
+    SSH,
+    key="mdt",
+    description="mean dynamic topography",
+    names="mdt mean_dynamic_topography mdot dot mssh adt zos ssh",
+    lesser="adt zos ssh",
 )
 SST = Quantity(
     key="sst",

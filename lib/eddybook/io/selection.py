@@ -95,7 +95,7 @@ def select(source: Source, quantity: Quantity, var: str | None) -> list[xr.DataA
     fields = []
     for dataset in datasets:
         if var not in dataset.data_vars:
-            raise _absent([dataset], quantity, var)
+            raise no_such_variable([dataset], quantity, var)
         field = with_companions(dataset, axes.with_coordinates(dataset, str(var)))
         fields += layouts.plain_series(field, quantity)
     return fields
@@ -106,7 +106,10 @@ def _is_grid_file(dataset: xr.Dataset) -> bool:
     return any(map(is_mask, dataset.data_vars.values())) and all(c.size < 2 for c in clocks)
 
 
-def _absent(datasets: Sequence[xr.Dataset], quantity: Quantity, var: str | None) -> InputError:
+def no_such_variable(
+    datasets: Sequence[xr.Dataset], quantity: Quantity, var: str | None
+) -> InputError:
+    """The error for a quantity that is not there, which lists what is."""
     wanted = f"no {quantity.description} variable" if var is None else f"no variable {var!r}"
     where = datasets[0].encoding.get("source", "the dataset") if len(datasets) == 1 else "the input"
     names = dict.fromkeys(
@@ -156,7 +159,7 @@ class Inputs:
         """The first three arguments of `select` and of `Maps`."""
         var = self.names.get(quantity.key)
         if not (datasets := self.holding(quantity)):
-            raise _absent(self.datasets, quantity, var)
+            raise no_such_variable(self.datasets, quantity, var)
         return datasets, quantity, var
 
 

@@ -21,6 +21,7 @@ log = logging.getLogger("eddybook")
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—", "missing", "mm"}
 _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"
 _POSITIONS = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "long")}
+_MISSIONS = ("mission", "satellite", "platform")
 _CHAIN = re.compile(r"(?:t|sst|temp|temperature|wtmp|water_temp\w*?)_?(\d+(?:[._p]\d+)?)_?m")
 _SPACES = " "  # as a delimiter, any run of blanks
 
@@ -78,6 +79,10 @@ def read_table(path: Path, choices: Sequence[Sequence[str]], date_format: str | 
         for axis, spellings in _POSITIONS.items()
         for name in set(spellings) & set(names)
     }
+    for name in set(_MISSIONS) & set(names):
+        coords["mission"] = along, table[names.index(name)].to_numpy(str)
+    for name in {"flag", "quality_flag"} & set(names):
+        variables[name] = along, _loosely(table[names.index(name)]), {}
     dataset = xr.Dataset(variables, coords)
     listed = [name for n, name in enumerate(names) if name and n not in clocks]
     dataset.encoding.update(source=str(path), columns=listed)

@@ -59,6 +59,26 @@ def decode(variable: xr.DataArray) -> np.ndarray:
     return np.asarray(dates)
 
 
+def seconds_of_each(clock: xr.DataArray, origin: np.datetime64) -> np.ndarray:
+    """Seconds from `origin` to each of very many dates, with NaN for a missing one."""
+    values = clock.values
+    if values.dtype.kind == "M":
+        return seconds_since(values, origin)
+    known = ~pd.isna(values) & (np.abs(values) < 1e30 if values.dtype.kind == "f" else True)
+    seconds = np.full(values.shape, np.nan)
+    if known.any() and (
+        values.dtype.kind == "O" or "since" not in str(clock.attrs["units"]).lower()
+    ):
+        dates = decode(xr.DataArray(values[known], attrs=clock.attrs))
+        seconds[known] = seconds_in_calendar_of(dates, origin)
+    elif known.any():  # only the first is decoded, and the rest are counted from it
+        first, storage = values[known].min(), epochs.storage(clock.attrs)
+        unit = storage.scale * (epochs.seconds_in(storage.units.partition(" ")[0]) or 1)
+        start = seconds_in_calendar_of(decode(xr.DataArray([first], attrs=clock.attrs)), origin)
+        seconds[known] = start + unit * (values[known] - first).astype(float)
+    return seconds
+
+
 def seconds_since(dates: np.ndarray, origin: object) -> np.ndarray:
     """Seconds from `origin` to each date."""
     try:

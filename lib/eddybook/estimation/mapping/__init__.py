@@ -1,0 +1,1 @@
+"""Mapping scattered heights by optimal interpolation, with or without dynamics."""

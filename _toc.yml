@@ -9,6 +9,7 @@ parts:
       - file: chapters/vortex_assimilation
       - file: chapters/barotropic
       - file: chapters/dynamic_interpolation
+      - file: chapters/dynamic_mapping
       - file: chapters/conclusions
   - caption: Reports
     chapters:

@@ -85,7 +85,7 @@ def test_the_reader_the_commands_and_the_figures_are_no_part_of_a_key(edit_libra
     for name in (
         *("io/maps.py", "io/writer.py", "methods/interpolation.py", "methods/eddies.py"),
         *("cli.py", "commands.py", "progress.py", "cluster.py", "style.py"),
-        "studies/dynamic_interpolation/figures.py",
+        "studies/dynamic_interpolation/figures/gaps.py",
     ):
         edit_library(name, "\ndef ", "\nCHANGED = 1\ndef ")
     assert record.out_of_date() == []

@@ -54,6 +54,11 @@ RANGES = {
         "oi_time_scale": Range("days", (3, 30), (0.01, 1000)),
         "map_noise": Range("m", (0, 0.01), (0, 0.1)),
     },
+    "dynamic_mapping": {
+        "satellites": Range("nadir altimeters", (2, 8), (1, 16), whole=True),
+        "track_noise": Range("m", (0.01, 0.08), (0, 0.5)),
+        "eddy_speed": Range("times the twin's", (0.5, 2), (0.1, 3)),
+    },
 }
 
 

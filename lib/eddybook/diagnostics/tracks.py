@@ -38,11 +38,7 @@ def along_track_spectra(
     ):
         return None
     breaks = np.r_[np.flatnonzero(~(steps_km < 1.5 * spacing)), len(steps_km)]
-    starts = [
-        n
-        for a, b in pairwise(breaks)
-        for n in range(a, b - STRETCH + 1, STRETCH // 4)
-    ]
+    starts = [n for a, b in pairwise(breaks) for n in range(a, b - STRETCH + 1, STRETCH // 4)]
     if not starts:
         return None
     index = np.array(starts)[:, None] + np.arange(STRETCH)

@@ -53,8 +53,8 @@ def map_tracks(
 
     Args:
         tracks: A Dataset for each file, with a height, latitude, longitude and time.
-        method: "optimal" interpolation, or "dynamic", which adds a first guess from conserving
-            potential vorticity.
+        method: "optimal" interpolation, or "dynamic", which also holds the maps near to
+            conserving potential vorticity.
         resolution: The grid's step in degrees. By default it is chosen from the data.
         step: The spacing of the maps, such as "1D".
         mdt: A map of the mean dynamic topography, which turns anomalies into absolute heights.
@@ -101,7 +101,7 @@ def analyses(
             )
         mean = background if survey.mdt is None else fill_from_nearest(survey.mdt)
         radius = climatological_radius(grid.latitude, grid.longitude)
-        found["dynamic"] = found["optimal"].with_dynamics(survey.days, mean, radius)
+        found["dynamic"] = found["optimal"].with_dynamics(mean, radius)
     return found, background
 
 
@@ -147,9 +147,12 @@ def _fit_as_attributes(analysis: Analysis, missions: Sequence[str]) -> dict[str,
         100 * fit["pass_size"],
         noises,
     )
-    if analysis.guess is not None:
+    if analysis.dynamics is not None:
+        belief = analysis.dynamics[0]
         log.info(
-            "the tracks support %.2f times the change that the dynamics predict", analysis.trust
+            "on tracks held back, the dynamics removed %.0f%% of the error variance, with a "
+            "looseness of %g and a weight of %.2f",
+            *(100 * belief.gain, belief.looseness, belief.weight),
         )
-        fit["dynamics_weight"] = analysis.trust
+        fit |= {f"dynamics_{name}": value for name, value in vars(belief).items()}
     return fit | {"noise_cm": noises, "regions_fitted": len(analysis.statistics.centres)}

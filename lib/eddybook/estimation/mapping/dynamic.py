@@ -1,121 +1,200 @@
-"""A first guess from the PV propagator, for optimal interpolation to correct.
+"""Dynamic optimal interpolation: optimal maps, changed so as nearly to conserve PV.
 
-Optimal interpolation takes the sea to change at random. The propagator gives each map's tendency,
-so part of that change is known. With F for the tendency, that part is
-
-    G(t) = ½ ∫ [F(t − s) − F(t + s)] exp(−s / memory) ds,   over s > 0,
-
-which is the excess of dynamic over linear interpolation, averaged over gaps of many lengths. It
-changes as F says over days, and forgets over longer times. So the tracks less G change more slowly
-than the tracks do, and are mapped better.
+`constraint` makes the change for one block. Here the maps are cut into overlapping blocks, and
+tracks that are held back say how far the equation is to be believed.
 """
 
-import tempfile
-import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from eddybook.earth import DAY
-from eddybook.errors import EddybookError
+from eddybook import earth
 from eddybook.estimation.mapping.background import Field
-from eddybook.estimation.mapping.fitting import BLOCKS, Sampler, Statistics
-from eddybook.estimation.mapping.optimal import MapGrid
-from eddybook.estimation.mapping.points import Points
-from eddybook.estimation.sphere_filling import SphereFiller
-from eddybook.experiment import Workers
+from eddybook.estimation.mapping.constraint import Equation, Problem, sampling
+from eddybook.estimation.mapping.covariance import NOISES
+from eddybook.estimation.mapping.daily import DailyMaps
+from eddybook.estimation.mapping.fitting import Statistics
+from eddybook.estimation.mapping.optimal import Mapper, fading
+from eddybook.estimation.mapping.points import KM_PER_DEGREE, Points, in_space
+from eddybook.estimation.sphere_filling import FULLY_DYNAMIC, POLAR_LIMIT
 from eddybook.parallel import parallel_map
+from eddybook.progress import progress
 
-MEMORY = 0.5  # times the eddies' fitted time scale
-TRIAL_SECONDS = DAY / 8  # a map is carried so long, to find its tendency
-LEAST_TRUST, MOST_TRUST = 0.1, 1.5
-EDGE_CELLS = 3  # the tendency fades over these, towards land and the grid's edge
+LOOSENESSES = (0.5, 1.2, 3.0)  # those that are tried
+TILE_CELLS, TILE_DEGREES, WINDOW_DAYS = 48, 8.0, 30
+TRIAL_DAYS, TRIAL_TILES, FEWEST_HELD_BACK = 90, 16, 200
+LEAST_WEIGHT, MOST_WEIGHT = 0.2, 1.2
 
 
-class DailyMaps:
-    """A map for each of some successive days, kept on disk if there are many."""
+@dataclass(frozen=True)
+class Belief:
+    """How the equation is used, and the share of the optimal map's error variance that it removes."""
 
-    def __init__(self, grid: MapGrid, days: np.ndarray, maps: Iterable[np.ndarray]) -> None:
-        self.grid, self.days = grid, days
-        self._file = tempfile.SpooledTemporaryFile(2**25)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        for n, one in enumerate(maps):
-            self[n] = one
+    looseness: float = LOOSENESSES[-1]
+    weight: float = 0.5  # of the change
+    gain: float = 0.0
 
-    def __setitem__(self, index: int, values: np.ndarray) -> None:
-        self._file.seek(4 * index * self.grid.sea.size)
-        try:
-            self._file.write(np.ascontiguousarray(values, np.float32).data)
-        except OSError as error:
-            raise EddybookError(
-                f"could not keep the maps in {tempfile.gettempdir()} ({error.strerror}); set "
-                "TMPDIR to a folder with more room, or give a smaller box"
-            ) from error
 
-    def __getitem__(self, index: int) -> np.ndarray:
-        values = np.empty(self.grid.sea.shape, np.float32)
-        self._file.seek(index * values.nbytes)
-        self._file.readinto(values.data)
+@dataclass(frozen=True)
+class _Tile:
+    rows: slice
+    columns: slice
+    fade: np.ndarray
+    holds: np.ndarray
+    equation: Equation
+    parameters: np.ndarray
+
+
+class Dynamics:
+    """For one grid, with its mean height and its Rossby radius, both in m."""
+
+    def __init__(
+        self,
+        mapper: Mapper,
+        statistics: Statistics,
+        mean: np.ndarray | float,
+        radius: np.ndarray | float,
+    ) -> None:
+        self.mapper, self.grid = mapper, mapper.grid
+        self.mean, self.radius = (np.broadcast_to(x, self.grid.sea.shape) for x in (mean, radius))
+        self.axes = Field(self.grid.latitude, self.grid.longitude, self.mean)
+        cells = np.clip(TILE_DEGREES / np.diff(self.grid.latitude).mean(), 12, TILE_CELLS)
+        north, east = (
+            fading(np.arange(count, dtype=float), cells) for count in self.grid.sea.shape
+        )
+        tiles = (self._tile(statistics, *rows, *columns) for rows in north for columns in east)
+        self.tiles = [tile for tile in tiles if tile.holds.any()]
+
+    def _tile(
+        self,
+        statistics: Statistics,
+        j: np.ndarray,
+        north: np.ndarray,
+        i: np.ndarray,
+        east: np.ndarray,
+    ) -> _Tile:
+        rows, columns = slice(j[0], j[-1] + 1), slice(i[0], i[-1] + 1)
+        latitude, longitude = self.grid.latitude[rows, None], self.grid.longitude[columns]
+        inland = ndimage.distance_transform_edt(np.pad(self.grid.sea[rows, columns], 1))[1:-1, 1:-1]
+        band = earth.EQUATORIAL_BAND
+        balanced = np.clip((np.abs(latitude) - band) / (FULLY_DYNAMIC - band), 0, 1)
+        holds = np.clip((inland - 2.3) / 3, 0, 1) * balanced * (np.abs(latitude) < POLAR_LIMIT)
+        degrees = (
+            np.diff(latitude[:, 0]).mean(),
+            np.diff(longitude).mean() * np.cos(np.radians(latitude)).mean(),
+        )
+        coriolis = earth.coriolis(np.copysign(np.maximum(np.abs(latitude), band), latitude))
+        equation = Equation(
+            spacing=(KM_PER_DEGREE * degrees[0], KM_PER_DEGREE * degrees[1]),
+            radius=float(np.median(self.radius[rows, columns])) / 1e3,
+            g_over_f=earth.GRAVITY / coriolis * earth.DAY / 1e6,
+            beta=earth.beta(latitude) * earth.DAY * 1e3,
+        )
+        parameters = statistics.at(in_space(latitude.mean(), longitude.mean()))
+        return _Tile(rows, columns, np.outer(north, east), holds.astype("f4"), equation, parameters)
+
+    def calibrate(self, points: Points, days: np.ndarray) -> Belief:
+        """Hold back every fifth pass, and find the change that best predicts what OI misses there."""
+        days = days[max(0, (len(days) - TRIAL_DAYS) // 2) :][:TRIAL_DAYS]
+        out = np.unique(points.pass_number, return_inverse=True)[1] % 5 == 2
+        given, held = points[~out], points[out]
+        tiles = self.tiles[:: -(-len(self.tiles) // TRIAL_TILES) or 1]
+        held = held[self._places(held, days, slice(None), slice(None))[1]]
+        if len(held) < FEWEST_HELD_BACK or not tiles:
+            return Belief()
+        maps = self._optimal(given, days)
+        missed = held.height - self._at(maps, held)
+        changes = [self._at(self._change(given, maps, one, tiles), held) for one in LOOSENESSES]
+        shared, own = np.array([(d @ missed, d @ d + 1e-30) for d in changes]).T
+        weights = np.clip(shared / own, LEAST_WEIGHT, MOST_WEIGHT)
+        best = int(np.argmax(removed := weights * (2 * shared - weights * own)))
+        reached = changes[best] != 0
+        noise = tiles[0].parameters[NOISES][held.mission] ** 2 * held.noisiness
+        error = max(np.sum((missed**2 - noise)[reached]), 1e-30)
+        return Belief(
+            LOOSENESSES[best], float(weights[best]), float(np.clip(removed[best] / error, 0, 0.6))
+        )
+
+    def change(self, points: Points, days: np.ndarray, looseness: float) -> DailyMaps:
+        """What the equation adds to the optimal map of each of these successive days."""
+        return self._change(points, self._optimal(points, days), looseness, self.tiles)
+
+    def _optimal(self, points: Points, days: np.ndarray) -> DailyMaps:
+        maps = DailyMaps(days, self.grid.sea.shape)
+        for n, one in enumerate(
+            m for block in self.mapper.maps(points, days, False) for m in block[0]
+        ):
+            maps[n] = one
+        return maps
+
+    def _change(
+        self, points: Points, maps: DailyMaps, looseness: float, tiles: list[_Tile]
+    ) -> DailyMaps:
+        found, workers = DailyMaps(maps.days, maps.shape), self.mapper.workers
+        windows = fading(maps.days, WINDOW_DAYS)
+        problems = (
+            p for times, _ in windows for p in self._problems(points, maps, times, looseness, tiles)
+        )
+        results = parallel_map(Problem.change, problems, workers.jobs, workers.scheduler)
+        solved = progress(results, len(windows) * len(tiles), "dynamics")
+        for times, fade in windows:
+            total = np.zeros((len(times), *maps.shape), np.float32)
+            for tile, change in zip(tiles, solved, strict=False):
+                total[:, tile.rows, tile.columns] += tile.fade * change
+            for n, share, one in zip(times, fade, total, strict=True):
+                found[n] = found[n] + share * one
+        return found
+
+    def _problems(
+        self,
+        points: Points,
+        maps: DailyMaps,
+        times: np.ndarray,
+        looseness: float,
+        tiles: list[_Tile],
+    ) -> Iterator[Problem]:
+        days = maps.days[times]
+        heights = np.nan_to_num([maps[n] for n in times])
+        points = points[(points.days >= days[0]) & (points.days <= days[-1])]
+        for tile in tiles:
+            places, inside = self._places(points, days, tile.rows, tile.columns)
+            variance = tile.parameters[NOISES][points.mission] ** 2 * points.noisiness
+            noise = np.sqrt(variance[inside] + (0.02 * tile.parameters[0]) ** 2)
+            height = heights[:, tile.rows, tile.columns] + self.mean[tile.rows, tile.columns]
+            yield Problem(
+                height,
+                tile.holds,
+                tile.equation,
+                tile.parameters,
+                places[:, inside],
+                noise,
+                looseness,
+            )
+
+    def _places(
+        self, points: Points, days: np.ndarray, rows: slice, columns: slice
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Fractional indices [3, point] in a block, and which points are inside it."""
+        row, column = self.axes.indices(points.latitude, points.longitude)
+        (j, j_end, _), (i, i_end, _) = (
+            s.indices(n) for s, n in zip((rows, columns), self.grid.sea.shape, strict=True)
+        )
+        places = np.array([points.days - days[0], row - j, column - i])
+        last = np.array([[len(days)], [j_end - j], [i_end - i]]) - 1
+        return places, np.all((places > 0) & (places < last), axis=0)
+
+    def _at(self, maps: DailyMaps, points: Points) -> np.ndarray:
+        """Daily maps at points that are inside them. Land takes the nearest value at sea."""
+        places, values = (
+            self._places(points, maps.days, slice(None), slice(None))[0],
+            np.zeros(len(points)),
+        )
+        nearest = tuple(ndimage.distance_transform_edt(~self.grid.sea, None, False, True))
+        for n in np.unique(days := places[0].astype(int)):
+            pair = np.array([maps[n][nearest], maps[n + 1][nearest]])
+            values[days == n] = (
+                sampling(places[:, days == n] - [[n], [0], [0]], pair.shape) @ pair.ravel()
+            )
         return values
-
-    def on(self, day: float) -> np.ndarray:
-        """The map at any time, linear between the days and zero beyond them."""
-        before, share = divmod(day - self.days[0], 1)
-        total = np.zeros(self.grid.sea.shape)
-        for n, weight in ((int(before), 1 - share), (int(before) + 1, share)):
-            total += weight * self[n] if 0 <= n < len(self.days) else 0
-        return total
-
-    def at(self, points: Points) -> np.ndarray:
-        """The same at each point. The maps are zero at their edges, and so beyond them."""
-        values, (before, share) = np.zeros(len(points)), np.divmod(points.days - self.days[0], 1)
-        for n in range(len(self.days)):
-            field = Field(self.grid.latitude, self.grid.longitude, self[n])
-            for own, weight in ((before == n, 1 - share), (before == n - 1, share)):
-                values[own] += weight[own] * field.at(points.latitude[own], points.longitude[own])
-        return values
-
-
-def first_guess(
-    grid: MapGrid,
-    days: np.ndarray,
-    maps: Iterator[np.ndarray],
-    filler: SphereFiller,
-    statistics: Statistics,
-    workers: Workers,
-) -> DailyMaps:
-    """G, from maps of the height on successive days. Absolute heights bring the mean current in."""
-    inland = ndimage.distance_transform_edt(np.pad(grid.sea, 1))[1:-1, 1:-1]
-    taper = np.clip((inland - 1) / EDGE_CELLS, 0, 1) * filler.dynamic_share[:, None]
-    tasks = ((filler, one) for one in maps)
-    changes = parallel_map(_tendency, tasks, workers.jobs, workers.scheduler)
-    tendency = DailyMaps(grid, days, (taper * one for one in changes))
-    kept = np.exp(-1 / np.clip(MEMORY * statistics.overall[2], 2, 15))
-    guess, past, future = DailyMaps(grid, days, ()), 0.0, 0.0
-    for n in range(len(days)):
-        guess[n] = np.zeros(grid.sea.shape) + past / 2
-        past = kept * (past + tendency[n])
-    for n in reversed(range(len(days))):
-        guess[n] = guess[n] - future / 2
-        future = kept * (future + tendency[n])
-    return guess
-
-
-def _tendency(task: tuple[SphereFiller, np.ndarray]) -> np.ndarray:
-    """In m a day. Runs forward and backward are differenced, so that their damping cancels."""
-    filler, height = task
-    ends = TRIAL_SECONDS, -TRIAL_SECONDS
-    ahead, back = (filler.propagator.run(height, height, end, [end])[0] for end in ends)
-    return np.nan_to_num(ahead - back) * DAY / (2 * TRIAL_SECONDS)
-
-
-def trust(sampler: Sampler, guessed: np.ndarray, statistics: Statistics) -> float:
-    """The multiple of the first guess that makes the tracks likeliest."""
-    shared = own = 0.0
-    for index in sampler.blocks(np.arange(len(guessed)), 2 * BLOCKS, (1,)):
-        block = sampler.block(index)
-        whitener = block.whitener(statistics.at(block.centre))
-        guess, height = whitener @ guessed[index], whitener @ block.points.height
-        shared, own = shared + guess @ height, own + guess @ guess
-    return float(np.clip(shared / own, LEAST_TRUST, MOST_TRUST)) if own else 1.0

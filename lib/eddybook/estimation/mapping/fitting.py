@@ -71,16 +71,13 @@ class Sampler:
         return Block(self.positions[index[0]], self.points[index])
 
 
-def fit(
-    sampler: Sampler, missions: int, workers: Workers, start: Statistics | None = None
-) -> Statistics:
+def fit(sampler: Sampler, missions: int, workers: Workers) -> Statistics:
     """The likeliest parameters overall, and then in each region, as far as its data insist."""
     points, guess = sampler.points, _first_guess(sampler.points, missions)
     chosen = sampler.blocks(np.arange(len(points)), BLOCKS, THINNING)
     doubt = np.r_[list(DOUBT.values()), np.ones(missions)]
-    first = guess if start is None else start.overall
     local = Workers(workers.jobs)  # these steps are too short to be worth sending to a cluster
-    overall = _likeliest([sampler.block(one) for one in chosen], guess, doubt, first, local, 40)
+    overall = _likeliest([sampler.block(one) for one in chosen], guess, doubt, local, 40)
 
     spacing = max(REGION_KM, 5 * overall[NAMES.index("eddy_km")])
     while len(regions := _regions(sampler.positions, spacing)) > 1 and (
@@ -122,14 +119,13 @@ def _first_guess(points: Points, missions: int) -> np.ndarray:
 
 
 def _regional(blocks: list[Block], overall: np.ndarray, variety: np.ndarray) -> np.ndarray:
-    return _likeliest(blocks, overall, variety, overall, None, 10)
+    return _likeliest(blocks, overall, variety, None, 10)
 
 
 def _likeliest(
     blocks: list[Block],
     guess: np.ndarray,
     doubt: np.ndarray,
-    start: np.ndarray,
     workers: Workers | None,
     steps: int,
 ) -> np.ndarray:
@@ -149,7 +145,7 @@ def _likeliest(
         return (sum(values) + scaled @ scaled / 2) / size, gradient / size
 
     size = sum(len(block.points) for block in blocks) / 10 + 1  # so that the first step is modest
-    first = (to_free(start) - centre)[loose] / doubt[loose]
+    first = np.zeros(loose.sum())
     options = {"maxiter": steps, "gtol": 1.5 / size, "ftol": 0}
     bounds = [(-5, 5)] * len(first)
     return unscaled(

@@ -14,6 +14,7 @@ from eddybook.estimation.mapping.sea import Waters
 from eddybook.experiment import Workers
 from eddybook.kernels import covariance as kernels
 from eddybook.parallel import parallel_map
+from eddybook.progress import progress
 
 NEAR, FAR = (
     900,
@@ -79,6 +80,10 @@ class Mapper:
         self.window_days = float(np.clip(0.4 * ball / self.km_per_day, 3, 12))
         self.reach_days = float(np.clip(3 * eddy_days, 20, 90))
         self.patches = list(self._tile(statistics, width))
+        variance = np.zeros(grid.sea.shape)
+        for patch in self.patches:
+            variance[patch.rows, patch.columns] += patch.weights * signal_variance(patch.parameters)
+        self.signal = np.sqrt(np.where(grid.sea, variance, np.nan))  # the error, far from any data
 
     def _tile(self, statistics: Statistics, width: float) -> Iterator[_Patch]:
         grid = self.grid
@@ -113,12 +118,13 @@ class Mapper:
     def maps(self, points: Points, days: np.ndarray, errors: bool) -> Iterator[np.ndarray]:
         """Blocks [height and error, time, y, x] that follow each other. Land is NaN."""
         windows, carried = fading(days, self.window_days), np.zeros((2, 0, *self.grid.sea.shape))
+        tasks = (task for times, _ in windows for task in self._tasks(points, days[times], errors))
+        results = parallel_map(_solve, tasks, self.workers.jobs, self.workers.scheduler)
+        solved = progress(results, len(windows) * len(self.patches), "mapping")
         for n, (times, fade) in enumerate(windows):
             total = np.zeros((2, len(times), *self.grid.sea.shape))
             total[:, : carried.shape[1]] = carried
-            tasks = self._tasks(points, days[times], errors)
-            solved = parallel_map(_solve, tasks, self.workers.jobs, self.workers.scheduler)
-            for patch, found in zip(self.patches, solved, strict=True):
+            for patch, found in zip(self.patches, solved, strict=False):
                 total[:, :, patch.rows, patch.columns] += fade[:, None] * patch.weights * found
             done = len(times) if n + 1 == len(windows) else windows[n + 1][0][0] - times[0]
             carried, total = total[:, done:], total[:, :done]

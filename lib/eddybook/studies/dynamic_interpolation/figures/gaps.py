@@ -1,4 +1,4 @@
-"""The study's figures, each from an experiment's result."""
+"""Filling the gaps between complete maps."""
 
 from typing import Any
 

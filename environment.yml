@@ -16,6 +16,7 @@ dependencies:
   - papermill>=2.6
   - scipy>=1.13
   - threadpoolctl>=3.5
+  - tqdm>=4.66
   - xarray>=2025.1
   - zarr>=3.0
   - pip

@@ -62,7 +62,7 @@ def write_maps(path: Path, count: int, size: int) -> None:
     for name, (mean, rms, unit) in FIELDS.items():
         values = mean + rms * random_maps(rng, count, 30, (cells, cells), (5, 5))
         data[name] = ("time", *axes), values, {"units": unit}
-    write_netcdf([data], path, "benchmark")
+    write_netcdf([data], path, "Simulated", "benchmark")
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ PACKAGE = project_root() / "lib" / "eddybook"
 LAYERS = (
     "errors earth shipped progress cluster parallel experiment numerics kernels models diagnostics"
 )
-LAYERS = f"{LAYERS} estimation io methods style studies book commands interrupts cli".split()
+LAYERS = f"{LAYERS} estimation io methods style plots studies book commands interrupts cli".split()
 MODULES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
     for path in PACKAGE.rglob("*.py")
@@ -52,7 +52,7 @@ def test_imports_run_one_way(layer):
 
 
 def test_nothing_numerical_draws():
-    numerical = r"eddybook\.(?!book\.|style|studies\.\w+\.figures).*"
+    numerical = r"eddybook\.(?!book\.|style|plots|studies\.\w+\.figures).*"
     assert not breaches(numerical, r"matplotlib|eddybook\.(style|studies\.\w+\.figures)")
 
 

@@ -20,6 +20,7 @@ _HOMES = {
     "validate_mapping": "methods.mapping_validation",
     "fit_eddy_statistics": "methods.eddy_flux",
     "estimate_eddy_flux": "methods.eddy_flux",
+    "show_progress": "progress",
     "QGModel": "models.qg",
     "ExponentialFilter": "models.qg",
     "Hyperviscosity": "models.qg",

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from eddybook import __version__, commands
+from eddybook import __version__, commands, progress
 from eddybook.errors import EddybookError
 from eddybook.interrupts import interruptible
 
@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(argv)
     args.history = shlex.join(["eddybook", *argv])
-    log, handler = logging.getLogger("eddybook"), logging.StreamHandler()
+    log, handler = logging.getLogger("eddybook"), _AboveBars()
     handler.addFilter(_FirstTime())
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "DASK_LOGGING__DISTRIBUTED", "critical"
     )  # its failures reach us as errors
     try:
-        with interruptible(), contextlib.ExitStack() as args.cleanup:
+        with interruptible(), progress.show_progress(), contextlib.ExitStack() as args.cleanup:
             return args.run(args) or 0
     except KeyboardInterrupt:
         print("eddybook: interrupted", file=sys.stderr)
@@ -45,6 +45,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     finally:
         log.removeHandler(handler)
+
+
+class _AboveBars(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        with contextlib.suppress(OSError):  # a closed pipe must not stop the work
+            progress.say(self.format(record))
 
 
 class _FirstTime(logging.Filter):
@@ -159,7 +165,7 @@ def _parser() -> argparse.ArgumentParser:
         help="wavelength beyond which SSH is large-scale (default: 800)",
     )
 
-    add = command("heat-flux", commands.run_heat_flux, _ssh_options, _name_options)
+    add = command("heat-flux", commands.run_heat_flux, _ssh_options, _name_options, _worker_options)
     add(
         "-o",
         "--output",
@@ -178,7 +184,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--max-depth", type=float, metavar="M", help="the limit to a predicted depth")
     add("--date-format", metavar="FORMAT", help="of a CSV's dates, such as %%d/%%m/%%Y")
 
-    add = command("regress", commands.run_regress, _ssh_options, _name_options, _forcing_options)
+    forced = _ssh_options, _name_options, _forcing_options
+    add = command("regress", commands.run_regress, *forced, _worker_options)
     add(
         "--model",
         default="3.15",
@@ -193,9 +200,7 @@ def _parser() -> argparse.ArgumentParser:
         help="the periods to keep, in days",
     )
 
-    add = command(
-        "assimilate", commands.run_assimilate, _ssh_options, _name_options, _forcing_options
-    )
+    add = command("assimilate", commands.run_assimilate, *forced)
     add("--model-error", type=float, metavar="CM", help="rms in ten days (default: estimated)")
     add("--data-error", type=float, default=1.414, metavar="CM", help="rms (default: 1.414)")
     return parser
@@ -214,11 +219,16 @@ def _book_options(add: Callable[..., Any]) -> None:
 
 def _worker_options(add: Callable[..., Any]) -> None:
     add("--jobs", type=_at_least(1), metavar="N", help="local workers (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, whose workers are used instead")
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="a Dask scheduler's address or its scheduler file; its workers are used instead",
+    )
 
 
 def _ssh_options(add: Callable[..., Any]) -> None:
     add("files", nargs="+", metavar="FILE", help="the inputs, in any order")
+    add("--plot", type=Path, metavar="FILE.png", help="draw the result too; or FILE.pdf, FILE.svg")
     add("--var", metavar="NAME", help="the SSH variable (default: found by its name)")
     add(
         "--box",

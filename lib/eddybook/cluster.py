@@ -1,9 +1,12 @@
 """Running work on an existing Dask cluster."""
 
+import json
 import logging
+import os
 import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -20,6 +23,19 @@ def _with_one_thread(function: Callable[[Any], Any], item: Any) -> Any:
     return function(item)
 
 
+def _address_in(scheduler: str) -> str:
+    """The address itself, or that in a scheduler file. Dask would wait for a missing file."""
+    path = Path(text := os.fspath(scheduler)).expanduser()
+    if "://" in text or not (path.is_file() or path.suffix == ".json" or "/" in text):
+        return text
+    if not path.is_file():
+        raise InputError(f"there is no scheduler file {path}; has the scheduler started?")
+    try:
+        return str(json.loads(path.read_text(encoding="utf-8"))["address"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is not a Dask scheduler file: it gives no address") from error
+
+
 class Cluster:
     """A connection to a scheduler. Dask reruns a lost worker's tasks on the others."""
 
@@ -34,7 +50,11 @@ class Cluster:
         self.address = address
         self.lost = (OSError, CancelledError, distributed.KilledWorker)
         try:
-            self.client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self.client = distributed.Client(
+                _address_in(address), timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except InputError:
+            raise
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             cause = str(error).partition("\n")[0]
             raise InputError(f"cannot reach a Dask scheduler at {address} ({cause})") from error

@@ -13,14 +13,35 @@ from typing import Any
 from eddybook.errors import EddybookError, InputError
 
 BOOK_MODULES = ("papermill", "jupytext", "jupyter_book", "matplotlib", "ipykernel")
+PICTURES = (".png", ".pdf", ".svg")
 
 
-def _require_book_tools() -> None:
-    if missing := [name for name in BOOK_MODULES if importlib.util.find_spec(name) is None]:
+def _require(extra: str, modules: Sequence[str], user: str = "this command") -> None:
+    if missing := [name for name in modules if importlib.util.find_spec(name) is None]:
         raise EddybookError(
-            f"{missing[0]} is not installed: this command needs the extra 'book'; install "
-            "eddybook again with [book] after its path, as in pip install '.[book]'"
+            f"{missing[0]} is not installed: {user} needs the extra '{extra}'; install "
+            f"eddybook again with [{extra}] after its path, as in pip install '.[{extra}]'"
         )
+
+
+def _check_before_work(args: argparse.Namespace, *others: str, gridded: bool = False) -> None:
+    """Refuse an output, a picture or a cluster that would fail once the work was done."""
+    from eddybook.io import writer
+
+    inputs = [*args.files, *others]
+    if args.output is not None:
+        writer.check_output(args.output, inputs, gridded)
+    if args.plot is not None:
+        _require("plot", ["matplotlib"], "--plot")
+        if args.plot.suffix.lower() not in PICTURES:
+            raise InputError(f"the picture {args.plot} must be named .png, .pdf or .svg")
+        if args.output is not None and args.plot.resolve() == args.output.resolve():
+            raise InputError(f"--plot and -o both name {args.plot}")
+        writer.check_output(args.plot, inputs)
+    if getattr(args, "scheduler", None) is not None:
+        from eddybook.cluster import Cluster
+
+        Cluster(args.scheduler).close()
 
 
 def _unpacked(args: argparse.Namespace, paths: Sequence[str]) -> list[Path]:
@@ -39,7 +60,7 @@ def _open(args: argparse.Namespace, paths: Sequence[str]) -> list[Any]:
 
 def run_build(args: argparse.Namespace) -> None:
     """Run the chapters and build the HTML book."""
-    _require_book_tools()
+    _require("book", BOOK_MODULES)
     from eddybook.book.build import Options, build
 
     options = Options(**{field.name: getattr(args, field.name) for field in fields(Options)})
@@ -48,7 +69,7 @@ def run_build(args: argparse.Namespace) -> None:
 
 def run_check(args: argparse.Namespace) -> int:
     """Compare a quick build's figures with their baselines."""
-    _require_book_tools()
+    _require("book", BOOK_MODULES)
     from eddybook.book import record, regression
 
     if args.stored:
@@ -71,6 +92,7 @@ def run_interpolate(args: argparse.Namespace) -> None:
     from eddybook.io import maps, writer
     from eddybook.methods import interpolation
 
+    _check_before_work(args, gridded=True)
     if args.validate:
         if args.method != "dynamic":
             raise InputError("--validate compares both methods, so it takes no --method")
@@ -84,13 +106,22 @@ def run_interpolate(args: argparse.Namespace) -> None:
             scheduler=args.scheduler,
         )
         print(interpolation.validation_report(scores))
+        if args.plot:
+            from eddybook.plots import heights
+
+            heights.interpolation_scores(args.plot, scores)
         return
-    writer.check_output(args.output, args.files, gridded=True)
     ssh = maps.read_ssh(_open(args, args.files), args.var, args.box, dict(args.units))
     blocks = interpolation.interpolated_blocks(
         ssh, args.step, args.method, args.rossby_radius, args.jobs, args.scheduler
     )
-    writer.write_netcdf((block.to_dataset() for block in blocks), args.output, args.history)
+    title = f"Sea surface height, by {args.method} interpolation in time"
+    writer.write_netcdf((block.to_dataset() for block in blocks), args.output, title, args.history)
+    if args.plot:
+        filled = maps.read_ssh(_open(args, [args.output]), ssh.name, None, None)
+        from eddybook.plots import heights
+
+        heights.filled_map(args.plot, ssh, filled, args.method)
 
 
 def run_eddies(args: argparse.Namespace) -> None:
@@ -98,10 +129,16 @@ def run_eddies(args: argparse.Namespace) -> None:
     from eddybook.io import maps, writer
     from eddybook.methods.eddies import eddy_blocks
 
-    writer.check_output(args.output, args.files)
+    _check_before_work(args)
     ssh = maps.read_ssh(_open(args, args.files), args.var, args.box, dict(args.units))
     blocks = eddy_blocks(ssh, args.repeat, args.cutoff, args.jobs, args.scheduler)
-    count = writer.write_rows(blocks, args.output, args.history)
+    if args.plot:
+        from eddybook.plots import heights
+
+        blocks = (picture := heights.Eddies(ssh)).watch(blocks)
+    count = writer.write_rows(blocks, args.output, "Ocean eddies", args.history)
+    if args.plot:
+        picture.draw(args.plot)
     print(f"found {count} eddies in {len(ssh)} map(s)", file=sys.stderr)
 
 
@@ -116,8 +153,7 @@ def run_map(args: argparse.Namespace) -> None:
     from eddybook.methods import mapping, mapping_validation
 
     means = [args.mdt] if args.mdt else []
-    if args.output is not None:
-        writer.check_output(args.output, args.files + means, gridded=True)
+    _check_before_work(args, *means, gridded=True)
     tracks = _tables_and_files(args, args.files, [TRACK_HEIGHT], args.date_format)
     given = {name: getattr(args, name) for name in ("var", "box", "resolution", "step")}
     given |= {"mdt": _open(args, means) or None, "units": dict(args.units)}
@@ -126,19 +162,31 @@ def run_map(args: argparse.Namespace) -> None:
             tracks, method=args.method, jobs=args.jobs, scheduler=args.scheduler, **given
         )
         print(mapping_validation.validation_report(scores))
+        if args.plot:
+            from eddybook.plots import heights
+
+            heights.mapping_scores(args.plot, scores)
         return
-    workers = Workers(args.jobs, args.scheduler)
-    blocks = mapping.mapped_blocks(Survey(tracks, **given), args.method, workers)
-    writer.write_netcdf(blocks, args.output, args.history)
+    survey = Survey(tracks, **given)
+    blocks = mapping.mapped_blocks(survey, args.method, Workers(args.jobs, args.scheduler))
+    title = f"Sea surface height, mapped from satellite tracks by the {args.method} method"
+    if args.plot:
+        from eddybook.plots import heights
+
+        blocks = (picture := heights.MappedTracks(survey)).watch(blocks)
+    writer.write_netcdf(blocks, args.output, title, args.history)
+    if args.plot:
+        picture.draw(args.plot)
 
 
 def run_heat_flux(args: argparse.Namespace) -> None:
     """Estimate the net surface heat flux from SST, at a mooring (CSV) or on a grid."""
+    from eddybook.experiment import Workers
     from eddybook.io import writer
     from eddybook.io.quantities import NET_FLUX
     from eddybook.methods import heat_flux
 
-    writer.check_output(args.output, args.files + args.prior)
+    _check_before_work(args, *args.prior)
     if args.output.suffix.lower() == ".zarr":
         raise InputError("the result is a CSV or a NetCDF file; give -o OUT.csv or -o OUT.nc")
     names = dict(args.name)
@@ -152,14 +200,22 @@ def run_heat_flux(args: argparse.Namespace) -> None:
     as_table = args.output.suffix.lower() not in writer.NETCDF
     if as_table and not heat_flux.is_one_point(data, names):
         raise InputError("a grid's fluxes need a NetCDF file; give -o OUT.nc")
-    blocks = heat_flux.flux_blocks(
-        data, prior or None, args.max_depth, names, args.var, args.box, dict(args.units)
-    )
+    reading = names, args.var, args.box, dict(args.units)
+    workers = Workers(args.jobs, args.scheduler)
+    blocks = heat_flux.flux_blocks(data, prior or None, args.max_depth, *reading, workers)
     first = next(blocks)
+    blocks = chain([first], blocks)
+    if args.plot:
+        from eddybook.plots import forced
+
+        blocks = (picture := forced.Flux()).watch(blocks)
     if as_table:
-        writer.write_csv(chain([first], blocks), args.output)
+        writer.write_csv(blocks, args.output)
     else:
-        writer.write_netcdf(chain([first], blocks), args.output, args.history)
+        title = "Net surface heat flux, from the mixed layer's heat budget"
+        writer.write_netcdf(blocks, args.output, title, args.history)
+    if args.plot:
+        picture.draw(args.plot)
     if prior:
         print(heat_flux.prior_report(first.attrs))
 
@@ -180,12 +236,14 @@ def _tables_and_files(
     ]
 
 
-def _run_forced(method: Callable[..., Any], args: argparse.Namespace, **options: Any) -> Any:
+def _run_forced(
+    method: Callable[..., Any], title: str, args: argparse.Namespace, **options: Any
+) -> Any:
     """Run `regress` or `assimilate`, and write its result."""
     from eddybook.io import writer
 
     relief = [args.relief] if args.relief else []
-    writer.check_output(args.output, args.files + relief)
+    _check_before_work(args, *relief)
     if args.output.suffix.lower() in (".csv", ".zarr"):
         raise InputError("the result is a NetCDF file; give -o OUT.nc")
     result = method(
@@ -198,7 +256,7 @@ def _run_forced(method: Callable[..., Any], args: argparse.Namespace, **options:
         units=dict(args.units),
         **options,
     )
-    writer.write_netcdf([result], args.output, args.history)
+    writer.write_netcdf([result], args.output, title, args.history)
     return result
 
 
@@ -206,16 +264,26 @@ def run_regress(args: argparse.Namespace) -> None:
     """Test a barotropic vorticity balance by regressing SSH on the wind."""
     from eddybook.methods.regression import regress
 
-    result = _run_forced(regress, args, model=args.model, band=args.band)
+    options = {name: getattr(args, name) for name in ("model", "band", "jobs", "scheduler")}
+    result = _run_forced(regress, "Regression of SSH on the wind's forcing", args, **options)
     significant = (result["p_value"] < 0.05).sum() / result["p_value"].count()
     print(f"mean explained variance: {float(result['explained_variance'].mean()):.3f}")
     print(f"share of points with p < 0.05: {float(significant):.3f}")
+    if args.plot:
+        from eddybook.plots import forced
+
+        forced.explained_variance(args.plot, result)
 
 
 def run_assimilate(args: argparse.Namespace) -> None:
     """Kalman-filter and smooth SSH with a wind-driven barotropic model."""
     from eddybook.methods.assimilation import assimilate
 
-    result = _run_forced(assimilate, args, model_error=args.model_error, data_error=args.data_error)
+    errors = {"model_error": args.model_error, "data_error": args.data_error}
+    result = _run_forced(assimilate, "SSH assimilated into a barotropic model", args, **errors)
     for name in ("forecast", "persistence", "filter", "smoother"):
         print(f"variance explained by {name}: {result.attrs[f'explained_by_{name}']:.3f}")
+    if args.plot:
+        from eddybook.plots import forced
+
+        forced.forecast_skill(args.plot, result)

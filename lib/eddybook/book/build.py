@@ -12,6 +12,7 @@ from pathlib import Path
 
 import yaml
 
+from eddybook import progress
 from eddybook.book import claims, notebooks, readings, record, stored
 from eddybook.cluster import Cluster
 from eddybook.errors import EddybookError, InputError
@@ -82,7 +83,7 @@ def _run_chapters(
     selected: Sequence[str], out: Path, options: Options, computing: notebooks.Computing
 ) -> dict[str, dict]:
     """Run those chapters, and write the claims and readings of all that `out` then holds."""
-    for chapter in selected:
+    for chapter in progress.steps(selected, "chapters"):
         notebooks.execute(chapter, options.profile, options.seed, out, computing)
     runs = {name: run for name in notebooks.select() if (run := notebooks.results(name, out))}
     rows = claims.claim_rows(claims.all_claims(), runs, options.profile)

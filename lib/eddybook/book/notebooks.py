@@ -21,6 +21,7 @@ import nbformat
 import papermill
 from nbclient.exceptions import DeadKernelError
 
+from eddybook import progress
 from eddybook.book.claims import all_claims
 from eddybook.book.code_hash import PACKAGE, numerical_hash, request_hash
 from eddybook.book.readings import all_readings
@@ -141,6 +142,7 @@ def execute(chapter: str, profile: str, seed: int, out: Path, computing: Computi
         used.touch()
         places = {"figures": figures, "values": values, "used": used}
         settings = asdict(computing) | places | {"cache": computing.cache.resolve()}
+        settings["progress"] = progress.where()
         with mock.patch.dict(os.environ, {SETTINGS: json.dumps(settings, default=str)}):
             for page in pages(chapter):
                 target = executed(page, out).resolve()
@@ -186,7 +188,7 @@ def _run(page: str, draft: Path, target: Path, parameters: dict[str, Any]) -> No
             request_save_on_cell_execute=False,
             autosave_cell_every=0,
             stderr_file=sys.stderr,
-            extra_arguments=["--IPKernelApp.log_level=ERROR"],
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
         )
     except papermill.PapermillExecutionError as error:
         first_line = error.source.strip().partition("\n")[0]

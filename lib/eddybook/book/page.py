@@ -19,6 +19,7 @@ import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from eddybook import progress
 from eddybook.book import claims, notebooks, outputs, parameters, stored, tables
 from eddybook.book.cache import Cache, load
 from eddybook.book.code_hash import pin_library
@@ -45,6 +46,7 @@ class Page:
         home = Path.cwd() if project_root().name == "_bundle" else project_root()
         folder = Path(build.get("cache", home / "_build" / "cache")) / study
         self._cache = Cache(build.get("jobs"), build.get("scheduler"), folder=folder)
+        progress.show_in(build.get("progress", progress.where()))
         self._code_hash = notebooks.code_hash(study)
         self._was_stored: dict[str, bool] = {}
         self._has_scale = notebooks.requests(study) is not None
@@ -64,7 +66,7 @@ class Page:
             if self.profile == "paper":
                 outlook = stored.forecast(self.study, recipe, fresh) if recipe else "at paper scale"
             name = path.name.rpartition("-")[0]
-            print(f"  computing {name} {outlook}", file=sys.stderr, flush=True)
+            progress.say(f"  computing {name} {outlook}")
             result = self._cache.run(experiment, settings, self.seed)
         if self._build and recipe:
             with open(self._build["used"], "a", encoding="utf-8") as used:

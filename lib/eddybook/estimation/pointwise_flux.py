@@ -6,6 +6,7 @@ import numpy as np
 
 from eddybook.earth import HEAT_CAPACITY, WEEK
 from eddybook.estimation import kalman
+from eddybook.experiment import Workers
 from eddybook.models.mixed_layer import Forcing, MixedLayer
 from eddybook.numerics.harmonics import SeasonalCycle, anomalies
 
@@ -16,6 +17,7 @@ SLOW = 13  # weeks: anything quicker is scatter
 DEPTH_DOUBT = 0.3  # the relative error of a depth whose inputs had to be filled in
 USUAL_ANOMALY = 50.0  # W m⁻²: the rms of the true flux's weekly anomalies, at mid-latitudes
 USUAL_SKILL = 0.55  # the residual's correlation with them
+CELLS_AT_ONCE = 200  # in one piece of work
 
 
 @dataclass(frozen=True)
@@ -102,32 +104,56 @@ def _with_weather(residual: np.ndarray, slow: np.ndarray, sunlight: np.ndarray) 
     return shrunk + np.clip((memory - 0.6) / 0.2, 0, 1) * (slow - shrunk)
 
 
-def smooth_flux(residual: np.ndarray, record: Weeks) -> tuple[np.ndarray, np.ndarray]:
-    """The net flux and its standard error, from the budget alone.
+@dataclass(frozen=True)
+class Cells:
+    """Some cells' series [cell, week], which can be smoothed apart from the others."""
+
+    gain: float
+    rest: np.ndarray  # the residual less the sunlight
+    sunlight: np.ndarray
+    noise: np.ndarray  # its variance, over that of a week that is fully observed
+    guessed: np.ndarray  # the variance that filled gaps add
+
+    @classmethod
+    def of(cls, residual: np.ndarray, record: Weeks) -> "Cells":
+        """All those that have a residual, with the gain that is likeliest for them."""
+        wet = np.isfinite(residual[0])
+        sunlight, seen = record.forcing.sunlight[:, wet], record.sst_coverage[:, wet]
+        rest = np.where(seen > 0, residual[:, wet] - sunlight, np.nan).T
+        noise = (1 / np.where(seen > 0, seen, 1)).T
+        sample = range(0, len(rest), max(1, len(rest) // 40))
+        gain = min(GAINS, key=lambda gain: sum(_fit(rest[n], gain, noise[n])[1] for n in sample))
+        unlit = 1 - record.sunlight_coverage[:, wet]
+        cloudiness = np.mean(anomalies(WEEK * np.arange(len(seen)), sunlight) ** 2, axis=0)
+        typical = DEPTH_DOUBT**2 * np.mean(residual[:, wet] ** 2, axis=0)
+        guessed = (unlit * cloudiness + (1 - record.depth_coverage[:, wet]) * typical).T
+        return cls(gain, rest, sunlight.T, noise, guessed)
+
+    def __getitem__(self, some: slice) -> "Cells":
+        series = self.rest, self.sunlight, self.noise, self.guessed
+        return Cells(self.gain, *(np.ascontiguousarray(one[some]) for one in series))
+
+    def smoothed(self) -> np.ndarray:
+        """[cell, flux and error, week]."""
+        found = np.empty((len(self.rest), 2, self.rest.shape[1]))
+        series = zip(found, self.rest, self.sunlight, self.noise, self.guessed, strict=True)
+        for (flux, error), rest, sunlight, noise, guessed in series:
+            scale = max(_fit(rest, self.gain, noise)[0], LEAST_SCATTER**2)
+            walk = kalman.rts_smoother(_random_walk(rest, self.gain, noise + guessed / scale))
+            flux[:] = _with_weather(rest + sunlight, walk.mean[:, 0] + sunlight, sunlight)
+            error[:] = np.sqrt(scale * walk.variance[:, 0] + max(scale, _scatter(rest)) + guessed)
+        return found
+
+
+def smooth_flux(residual: np.ndarray, record: Weeks, workers: Workers) -> np.ndarray:
+    """The net flux and its standard error [2, week, y, x], from the budget alone.
 
     The sunlight is known, so the rest of the flux is a random walk, whose gain is the likeliest.
     The weekly scatter about it is part weather and part error of the budget. A share of it is kept,
     but the data cannot say how much is true, so it all counts as error.
     """
-    wet = np.isfinite(residual[0])
-    sunlight, seen = record.forcing.sunlight[:, wet], record.sst_coverage[:, wet]
-    rest = np.where(seen > 0, residual[:, wet] - sunlight, np.nan).T
-    noise = (1 / np.where(seen > 0, seen, 1)).T
-    sample = range(0, len(rest), max(1, len(rest) // 40))
-    gain = min(GAINS, key=lambda gain: sum(_fit(rest[n], gain, noise[n])[1] for n in sample))
-
-    unlit = 1 - record.sunlight_coverage[:, wet]
-    cloudiness = np.mean(anomalies(WEEK * np.arange(len(seen)), sunlight) ** 2, axis=0)
-    typical = DEPTH_DOUBT**2 * np.mean(residual[:, wet] ** 2, axis=0)
-    guessed = (unlit * cloudiness + (1 - record.depth_coverage[:, wet]) * typical).T
-    flux, error = np.full((2, *residual.shape), np.nan)
-    for n, (j, i) in enumerate(np.argwhere(wet)):
-        scale = max(_fit(rest[n], gain, noise[n])[0], LEAST_SCATTER**2)
-        filtered = _random_walk(rest[n], gain, noise[n] + guessed[n] / scale)
-        smoothed = kalman.rts_smoother(filtered)
-        slow = smoothed.mean[:, 0] + sunlight[:, n]
-        flux[:, j, i] = _with_weather(rest[n] + sunlight[:, n], slow, sunlight[:, n])
-        error[:, j, i] = np.sqrt(
-            scale * smoothed.variance[:, 0] + max(scale, _scatter(rest[n])) + guessed[n]
-        )
-    return flux, error
+    cells, found = Cells.of(residual, record), np.full((2, *residual.shape), np.nan)
+    parts = [(cells[n : n + CELLS_AT_ONCE],) for n in range(0, len(cells.rest), CELLS_AT_ONCE)]
+    smoothed = np.concatenate(workers.map(Cells.smoothed, parts, "cells"))
+    found[..., np.isfinite(residual[0])] = np.moveaxis(smoothed, 0, -1)
+    return found

@@ -20,6 +20,7 @@ from eddybook.numerics.binning import StoredBins, usual_step
 from eddybook.numerics.regrid import Regridder
 from eddybook.numerics.scratch import Scratch
 from eddybook.numerics.ties import at_most
+from eddybook.progress import progress
 from eddybook.shipped import load_shipped
 
 log = logging.getLogger("eddybook")
@@ -119,7 +120,7 @@ class ForcedSsh:
 
     def read(self) -> Record:
         """Go through the maps in order of time, and keep them on the one grid."""
-        maps = map(self.maps.read, self.chosen.tolist())
+        maps = progress(map(self.maps.read, self.chosen.tolist()), len(self.chosen), "reading")
         if self.coarsened:
             own = self.maps.latitude, self.maps.longitude
             maps = map(Regridder(own, self.grid, self.maps.periodic), maps)

@@ -18,6 +18,7 @@ from eddybook.io.selection import Source, check_mapping, check_units_used, selec
 from eddybook.io.unit_names import Unit
 from eddybook.io.units import convert, find_unit, say_dropped
 from eddybook.numerics.binning import usual_step
+from eddybook.progress import progress
 
 log = logging.getLogger("eddybook")
 
@@ -97,7 +98,8 @@ class Maps:
 
     def drop_empty(self) -> None:
         """Forget the maps that have no values at all, and say so."""
-        full = np.array([not np.isnan(self.read(n)).all() for n in range(len(self))])
+        maps = progress(map(self.read, range(len(self))), len(self), "checking the maps")
+        full = np.array([not np.isnan(one).all() for one in maps])
         if not full.any():
             raise InputError(f"{self.name!r} is missing everywhere, inside any box")
         if not full.all():

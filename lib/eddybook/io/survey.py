@@ -20,6 +20,7 @@ from eddybook.io.quantities import MDT
 from eddybook.io.selection import Source, alone, as_datasets, check_mapping, check_units_used
 from eddybook.io.tracks import EPOCH, TrackFile, read_track
 from eddybook.numerics.regrid import fill_from_nearest
+from eddybook.progress import steps
 
 log = logging.getLogger("eddybook")
 
@@ -79,7 +80,8 @@ class Survey:
         mean = None if self._mean is None else _filled(self._mean)
         self.missions: list[str] = []
         files, parts, every, spans, passes = [], [], [], dict[str, list](), 0
-        for dataset in as_datasets(tracks, "ssh"):
+        datasets = as_datasets(tracks, "ssh")
+        for dataset in steps(datasets, "reading"):
             file = read_track(dataset, var, units)
             files.append(replace(file, points=file.points[:0]))
             points = (

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import os
+import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -12,9 +13,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from eddybook import __version__
 from eddybook.errors import EddybookError, InputError
 from eddybook.io import epochs, times
+from eddybook.io.conventions import conforming
 
 NETCDF = (".nc", ".nc4", ".cdf")
 
@@ -31,6 +32,8 @@ def check_output(path: Path, inputs: Iterable[str | Path], gridded: bool = False
         same = path.exists() and source.exists() and path.samefile(source)
         if same or source.resolve() in path.resolve().parents:
             raise InputError(f"the output {path} would overwrite the input {source}")
+    with reporting(path), tempfile.TemporaryFile(dir=path.resolve().parent):
+        pass  # only trying shows whether a folder can be written in
 
 
 @contextlib.contextmanager
@@ -45,25 +48,25 @@ def atomic(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_netcdf(blocks: Iterable[xr.Dataset], path: Path, history: str) -> None:
+def write_netcdf(blocks: Iterable[xr.Dataset], path: Path, title: str, history: str) -> None:
     """Write datasets that follow each other in time as one CF file, holding one at a time."""
     blocks = iter(blocks)
-    first = next(blocks).copy()
-    first.attrs.update(Conventions="CF-1.8", source=f"eddybook {__version__}", history=history)
+    first = next(blocks)
     clock = next((str(name) for name in first.coords if times.is_time(first[name])), None)
+    first = conforming(first, title, history, clock)
     with atomic(path) as draft:
         if clock is None:
-            with _reporting(path):
+            with reporting(path):
                 first.to_netcdf(draft, encoding=_encoding(first))
             return
         dim = first[clock].dims[0]
         storage = _time_storage(first[clock])
         empty = first.isel({dim: slice(0)})
         empty = empty.assign_coords({clock: (dim, np.empty(0), first[clock].attrs | storage)})
-        with _reporting(path):
+        with reporting(path):
             empty.to_netcdf(draft, unlimited_dims=[dim], encoding=_encoding(empty))
         for block in itertools.chain([first], blocks):
-            with _reporting(path), netCDF4.Dataset(draft, "a") as file:
+            with reporting(path), netCDF4.Dataset(draft, "a") as file:
                 span = slice(start := len(file[clock]), start + block.sizes[dim])
                 file[clock][span] = _encode_dates(block[clock].values, storage)
                 for name, variable in block.variables.items():
@@ -72,7 +75,7 @@ def write_netcdf(blocks: Iterable[xr.Dataset], path: Path, history: str) -> None
                         file[str(name)][index] = variable.values
 
 
-def write_rows(blocks: Iterable[xr.Dataset], path: Path, history: str) -> int:
+def write_rows(blocks: Iterable[xr.Dataset], path: Path, title: str, history: str) -> int:
     """Write one-dimensional datasets as NetCDF if the name says so, or as CSV. Count the rows."""
     if path.suffix.lower() not in NETCDF:
         return write_csv(blocks, path)
@@ -80,7 +83,8 @@ def write_rows(blocks: Iterable[xr.Dataset], path: Path, history: str) -> int:
     (dim,) = parts[0].dims
     table = xr.concat(parts, dim, coords="minimal", compat="override", join="override")
     dated = table.sizes[dim] and not pd.isna(table["time"].values).any()
-    write_netcdf([table.set_coords("time") if dated else table.drop_vars("time")], path, history)
+    table = table.set_coords("time") if dated else table.drop_vars("time")
+    write_netcdf([table], path, title, history)
     return table.sizes[dim]
 
 
@@ -91,14 +95,15 @@ def write_csv(blocks: Iterable[xr.Dataset], path: Path) -> int:
         for count, block in enumerate(blocks):
             table = pd.DataFrame({name: block[name].values for name in ["time", *block.data_vars]})
             table["time"] = [times.label(date) for date in block["time"].values]
-            with _reporting(path):
+            with reporting(path):
                 table.to_csv(draft, mode="a", header=count == 0, index=False, float_format="%.7g")
             rows += len(table)
     return rows
 
 
 @contextlib.contextmanager
-def _reporting(path: Path) -> Iterator[None]:
+def reporting(path: Path) -> Iterator[None]:
+    """Turn a failure to write into an error that names the file."""
     try:
         yield
     except (OSError, RuntimeError) as error:

@@ -14,6 +14,7 @@ from eddybook.io.maps import Maps, read_ssh
 from eddybook.io.selection import Source
 from eddybook.models.mesh import Mesh
 from eddybook.parallel import parallel_map
+from eddybook.progress import progress
 
 log = logging.getLogger("eddybook")
 
@@ -64,11 +65,8 @@ def eddy_blocks(
     if np.abs(maps.latitude).min() < earth.EQUATORIAL_BAND:
         log.warning("eddies within %g degrees of the equator are left out", earth.EQUATORIAL_BAND)
     census = partial(eddies_in_map, mesh=mesh, cutoff=1e3 * cutoff, repeat=repeat)
-    for date, found in zip(
-        maps.dates,
-        parallel_map(census, map(maps.read, range(len(maps))), jobs, scheduler),
-        strict=True,
-    ):
+    results = parallel_map(census, map(maps.read, range(len(maps))), jobs, scheduler)
+    for date, found in zip(maps.dates, progress(results, len(maps), "maps"), strict=True):
         row, column, height, radius = found.T
         latitude = np.interp(row, np.arange(len(maps.latitude)), maps.latitude)
         longitude = maps.as_in_file(maps.longitude[0] + column * maps.longitude_step)
@@ -78,7 +76,7 @@ def eddy_blocks(
             "longitude": ("eddy", longitude, {"units": "degrees_east"}),
             # A cyclone turns with the Earth, so it is a low in either hemisphere.
             "polarity": ("eddy", np.where(height < 0, "cyclonic", "anticyclonic")),
-            "radius_km": ("eddy", radius / 1e3, {"units": "km"}),
-            "amplitude_m": ("eddy", np.abs(height), {"units": "m"}),
+            "radius_km": ("eddy", radius / 1e3, {"units": "km", "long_name": "radius"}),
+            "amplitude_m": ("eddy", np.abs(height), {"units": "m", "long_name": "amplitude"}),
         }
         yield xr.Dataset(variables).isel(eddy=np.abs(latitude) >= earth.EQUATORIAL_BAND)

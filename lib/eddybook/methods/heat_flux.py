@@ -10,6 +10,7 @@ import xarray as xr
 from eddybook.earth import WEEK
 from eddybook.errors import InputError
 from eddybook.estimation.pointwise_flux import budget_residual, smooth_flux
+from eddybook.experiment import Workers
 from eddybook.io import times
 from eddybook.io.alignment import NoDataError, warn_of_gaps
 from eddybook.io.flux_record import FluxRecord
@@ -28,6 +29,7 @@ from eddybook.io.weekly_record import (
 from eddybook.methods.heat_flux_prior import LAYERS, with_prior
 from eddybook.models.mesh import Mesh
 from eddybook.models.mixed_layer import MixedLayer
+from eddybook.progress import steps
 
 log = logging.getLogger("eddybook")
 
@@ -51,6 +53,8 @@ def estimate_heat_flux(
     var: str | None = None,
     box: Sequence[float] | None = None,
     units: Mapping[str, str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> xr.Dataset:
     """The weekly net heat flux into the ocean, from changes in SST (Kelly and Qiu 1995).
 
@@ -62,7 +66,7 @@ def estimate_heat_flux(
             seasonal cycle and, where `data` covers it too, how the anomalies follow the inputs.
         max_depth: The limit in m to a predicted depth, such as that of a halocline.
         names: Variables that have unusual names, such as `{"sst": "t_1m"}`.
-        var, box, units: As for `interpolate`.
+        var, box, units, jobs, scheduler: As for `interpolate`.
 
     Returns:
         `net_heat_flux`, `net_heat_flux_error`, `mld` and `sst` at the middle of each week, on the
@@ -70,7 +74,8 @@ def estimate_heat_flux(
         coordinate `climatology` is its seasonal cycle, and the attributes `cross_validated_error`
         and `climatology_error` are the rms errors in W m⁻² on parts of it that were left out.
     """
-    blocks = list(flux_blocks(data, prior, max_depth, names, var, box, units))
+    workers = Workers(jobs, scheduler)
+    blocks = list(flux_blocks(data, prior, max_depth, names, var, box, units, workers))
     along = next(coord.dims[0] for coord in blocks[0].coords.values() if times.is_time(coord))
     return xr.concat(
         blocks, along, data_vars="all", coords="minimal", compat="override", join="override"
@@ -85,6 +90,7 @@ def flux_blocks(
     var: str | None,
     box: Sequence[float] | None,
     units: Mapping[str, str] | None,
+    workers: Workers,
 ) -> Iterator[xr.Dataset]:
     """The result of `estimate_heat_flux`: for maps a year at a time, to bound the memory."""
     if max_depth is not None and not MixedLayer.min_depth <= max_depth < np.inf:
@@ -123,10 +129,11 @@ def flux_blocks(
         if len(one.dates) > 1:
             warn_of_gaps(one, origin, edges[:-1] + WEEK / 2, "those weeks are filled in")
 
-    windows = _Budget(series, edges, mesh, shape, deepest).windows(stride, record is not None)
+    budget = _Budget(series, edges, mesh, shape, deepest, workers)
+    windows = budget.windows(stride, record is not None)
     attrs: dict = {"terms_left_out": "; ".join(left_out)}
     if record is not None:
-        windows, scores = with_prior(windows, edges, record, stride)
+        windows, scores = with_prior(windows, edges, record, stride, workers)
         attrs |= scores
     for start, results in zip(range(0, weeks, stride), windows, strict=True):
         dates = times.add_seconds(origin, edges[:-1][start : start + stride] + WEEK / 2)
@@ -136,9 +143,9 @@ def flux_blocks(
 def _say_what_is_lacking(
     series: dict[Quantity, Series], left_out: list[str], no_prior: bool, max_depth: float | None
 ) -> None:
-    log.warning("left out of the budget, and so part of the flux: %s", ", ".join(left_out))
+    log.info("left out of the budget, and so part of the flux: %s", ", ".join(left_out))
     if no_prior:
-        log.warning(
+        log.info(
             "with no --prior, the mean and the seasonal cycle are the budget's own, which often "
             "errs more than a climatology of the flux would; the anomalies are the better part"
         )
@@ -158,12 +165,13 @@ class _Budget:
     mesh: Mesh
     shape: tuple[int, int]
     deepest: float
+    workers: Workers
 
     def windows(self, stride: int, for_prior: bool) -> Iterator[np.ndarray]:
         """[layer, week, y, x] for each `stride` weeks: the result's four, or all `LAYERS`."""
         origin, weeks = self.series[SST].dates[0], len(self.edges) - 1
         depth, failures = None, []
-        for start in range(0, weeks, stride):
+        for start in steps(range(0, weeks, stride), "years"):
             first = max(start - OVERLAP, 0)
             span = self.edges[first : start + stride + OVERLAP + 1]
             try:
@@ -176,7 +184,7 @@ class _Budget:
                 model = MixedLayer(mesh=self.mesh, wet=wet, max_depth=self.deepest)
                 residual, depths = budget_residual(model, record, depth)
                 mean_sst = np.where(wet, (record.sst[1:] + record.sst[:-1]) / 2, np.nan)
-                layers = [*smooth_flux(residual, record), depths, mean_sst]
+                layers = [*smooth_flux(residual, record, self.workers), depths, mean_sst]
                 depth = depths[min(start + stride - OVERLAP - first, len(depths) - 1)]
                 if for_prior:
                     seen, air = record.sst_coverage, record.forcing

@@ -8,8 +8,11 @@ import numpy as np
 from eddybook.earth import WEEK
 from eddybook.errors import InputError
 from eddybook.estimation import flux_prior
+from eddybook.experiment import Workers
 from eddybook.io.flux_record import FluxRecord
 from eddybook.numerics.scratch import Scratch
+from eddybook.parallel import parallel_map
+from eddybook.progress import progress
 
 log = logging.getLogger("eddybook")
 
@@ -21,7 +24,11 @@ _OTHERS = [LAYERS.index("sst"), *range(LAYERS.index("sunlight"), len(LAYERS))]
 
 
 def with_prior(
-    windows: Iterable[np.ndarray], edges: np.ndarray, prior: FluxRecord, stride: int
+    windows: Iterable[np.ndarray],
+    edges: np.ndarray,
+    prior: FluxRecord,
+    stride: int,
+    workers: Workers,
 ) -> tuple[Iterator[np.ndarray], dict[str, float]]:
     """Windows [layer, week, y, x] of flux, error, depth, SST and climatology; and the scores."""
     middles, rows, scores = edges[:-1] + WEEK / 2, 0, []
@@ -32,25 +39,37 @@ def with_prior(
             rows = window.shape[2]
             yield from window.transpose(1, 2, 3, 0)
 
-    def each_row(stored: Scratch) -> Iterator[np.ndarray]:
+    def tasks(stored: Scratch) -> Iterator[tuple]:
         for j in range(rows):
             row, means = stored[j : j + 1][:, 0], prior.row(j)  # [week, x, layer], [period, x]
-            result = np.concatenate([row[..., :4], np.full((*row.shape[:2], 1), np.nan)], axis=-1)
-            for i in np.flatnonzero(np.isfinite(row[..., 0]).any(axis=0)):
-                periods = prior.periods(means[:, i])
-                if np.isfinite(periods.means).sum() >= 2:
-                    found = flux_prior.estimate(_record(middles, row[:, i].T), periods)
-                    series = np.array([found.flux, found.error, found.climatology]).T
-                    result[:, i, [0, 1, 4]] = np.where(np.isnan(row[:, i, :1]), np.nan, series)
-                    scores.append((found.validated_error, found.climatology_error))
-                else:
-                    scores.append((np.inf, np.inf))
+            wet = np.flatnonzero(np.isfinite(row[..., 0]).any(axis=0))
+            yield middles, row, {i: prior.periods(means[:, i]) for i in wet}
+
+    def each_row(stored: Scratch) -> Iterator[np.ndarray]:
+        done = parallel_map(_estimate_row, tasks(stored), workers.jobs, workers.scheduler)
+        for result, own in progress(done, rows, "rows, with the prior"):
+            scores.extend(own)
             yield result
 
     results = Scratch(each_row(Scratch(weeks())))
     starts = range(0, len(middles), stride)
     blocks = (results[start : start + stride].transpose(3, 1, 0, 2) for start in starts)
     return blocks, _summary(np.array(scores), prior)
+
+
+def _estimate_row(task: tuple) -> tuple[np.ndarray, list[tuple[float, float]]]:
+    """[week, x, layer], and each sea cell's scores, which are infinite if it has no prior."""
+    middles, row, priors = task
+    result, scores = np.concatenate([row[..., :4], np.full((*row.shape[:2], 1), np.nan)], -1), []
+    for i, periods in priors.items():
+        if np.isfinite(periods.means).sum() >= 2:
+            found = flux_prior.estimate(_record(middles, row[:, i].T), periods)
+            series = np.array([found.flux, found.error, found.climatology]).T
+            result[:, i, [0, 1, 4]] = np.where(np.isnan(row[:, i, :1]), np.nan, series)
+            scores.append((found.validated_error, found.climatology_error))
+        else:
+            scores.append((np.inf, np.inf))
+    return result, scores
 
 
 def _record(middles: np.ndarray, layers: np.ndarray) -> flux_prior.Record:

@@ -17,6 +17,7 @@ from eddybook.io import times
 from eddybook.io.maps import Maps, read_ssh
 from eddybook.io.selection import Source
 from eddybook.parallel import parallel_map
+from eddybook.progress import progress
 
 log = logging.getLogger("eddybook")
 
@@ -53,7 +54,7 @@ def interpolate(
         box: West, east, south and north limits, in degrees.
         units: Units by variable name, such as `{"adt": "cm"}`, to override the input's.
         jobs: Gaps to fill at once; by default one for each core.
-        scheduler: The address of a Dask scheduler, whose workers then take the place of `jobs`.
+        scheduler: A Dask scheduler's address or file. Its workers then take the place of `jobs`.
 
     Returns:
         The input's variable, with its name, units, axes and land, at the new times.
@@ -107,7 +108,8 @@ def interpolated_blocks(
         _gap(maps, n, n + 1, wanted[inner[n] : ends[n]])
         for n in np.flatnonzero(inner < ends).tolist()
     )
-    filled = parallel_map(filler or linear_estimate, gaps, jobs, scheduler)
+    results = parallel_map(filler or linear_estimate, gaps, jobs, scheduler)
+    filled = progress(results, int(np.sum(inner < ends)), "gaps")
     for n in np.flatnonzero(starts < ends).tolist():
         parts = [maps.read_unconverted(n)[None]] if starts[n] < inner[n] else []
         if inner[n] < ends[n]:
@@ -141,7 +143,8 @@ def validate_interpolation(
         (_gap(maps, n - 1, n + 1, maps.seconds[n : n + 1]), maps.read(n))
         for n in range(1, len(maps) - 1)
     )
-    dynamic, linear = np.transpose(list(parallel_map(filler.errors, cases, jobs, scheduler)))
+    results = parallel_map(filler.errors, cases, jobs, scheduler)
+    dynamic, linear = np.transpose(list(progress(results, len(maps) - 2, "maps left out")))
     if np.isnan(linear).all():
         raise InputError("no sea point is present in three successive maps")
     variables = {

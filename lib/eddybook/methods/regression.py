@@ -7,6 +7,7 @@ import xarray as xr
 
 from eddybook.estimation.barotropic.balance import check_periods, fit_balance
 from eddybook.estimation.barotropic.regression import WITH_PRESSURE, check_model
+from eddybook.experiment import Workers
 from eddybook.io.forced_ssh import ForcedSsh
 from eddybook.io.selection import Source
 
@@ -33,6 +34,8 @@ def regress(
     var: str | None = None,
     box: Sequence[float] | None = None,
     units: Mapping[str, str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> xr.Dataset:
     """Test a barotropic vorticity balance at each grid point (Chechelnitsky 1996, chapter 3).
 
@@ -46,7 +49,7 @@ def regress(
         relief: A map of elevation or of depth. The default is ETOPO at 1°.
         resolution: Average the SSH into cells of so many degrees first.
         names: Variables that have unusual names, such as `{"tau_x": "ustress"}`.
-        var, box, units: As for `interpolate`.
+        var, box, units, jobs, scheduler: As for `interpolate`.
 
     Returns:
         Maps of `explained_variance`, `final_prediction_error` and `p_value`, and along `term`, of
@@ -61,7 +64,7 @@ def regress(
         check_periods(periods, data.seconds)
     record = data.read()
 
-    terms, maps = fit_balance(model, record, periods)
+    terms, maps = fit_balance(model, record, periods, Workers(jobs, scheduler))
 
     result = xr.Dataset(attrs={"model": model, "maps_used": len(data.seconds)})
     for name, values in maps.items():

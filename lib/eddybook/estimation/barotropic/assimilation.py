@@ -8,6 +8,7 @@ import numpy as np
 from eddybook.earth import DAY
 from eddybook.estimation import kalman
 from eddybook.models.barotropic import Barotropic
+from eddybook.progress import steps
 
 CYCLE = 9.9156 * DAY  # TOPEX/POSEIDON's repeat
 COVARIANCE_BYTES = 1e9  # the most that a filter and smoother may store at once
@@ -71,9 +72,11 @@ class Problem:
         means, variances = np.empty((2, 3, times, size))
         control = np.zeros((times, size))
         observed = self.observed.copy()
-        mean, covariance, start = np.nan_to_num(observed[0]), self._noise[2], 0
+        mean, covariance = np.nan_to_num(observed[0]), self._noise[2]
         observed[0] = np.nan  # it is the prior already
-        while True:
+        stride = 2 * window // 3
+        starts = range(0, max(times - window, 0) + stride, stride)
+        for start in steps(starts, "filtering"):
             span = slice(start, min(start + window, times))
             space = self.state_space(span)
             filtered = kalman.kalman_filter(space, observed[span], mean, covariance, steady_after)
@@ -81,12 +84,11 @@ class Problem:
             for n, estimate in enumerate((filtered.forecast, filtered.analysis, smoothed)):
                 means[n, span], variances[n, span] = estimate.mean, estimate.variance
             control[span][1:] = (space.system_noise @ smoothed.pull[..., None])[..., 0]
-            if span.stop == times:
-                return Assimilation(means[0], means[1], means[2], variances, control)
-            stride = 2 * window // 3
-            mean, start = filtered.forecast.mean[stride], start + stride
-            covariance = filtered.forecast.distinct[filtered.forecast.which[stride]].copy()
+            if span.stop < times:
+                mean = filtered.forecast.mean[stride]
+                covariance = filtered.forecast.distinct[filtered.forecast.which[stride]].copy()
             del space, filtered, smoothed, estimate  # before the next window's are made
+        return Assimilation(means[0], means[1], means[2], variances, control)
 
     def simulate(self) -> np.ndarray:
         """Each map but the last, carried to the next time by the model alone."""

@@ -7,7 +7,7 @@ The change δ minimises
 The first two terms are the optimal map's own doubt: B is the sea's covariance, and the map may
 not leave the tracks. r is what the changed maps leave of the propagator's equation, and Q is the
 covariance of what the true sea leaves. It is taken to be `looseness`² times that of the whole
-tendency under B. So this is the update that the equation would give as a further set of observations.
+tendency under B. So the equation acts as a further set of observations.
 """
 
 from dataclasses import dataclass
@@ -143,7 +143,7 @@ class Problem:
 
     @cached_property
     def _spectra(self) -> tuple[np.ndarray, np.ndarray]:
-        """Those of the height's three parts added up, and of its daily change, at each wavenumber."""
+        """Those of the whole height, and of its daily change at each wavenumber."""
         size, length, life, east, north = self.parameters[:5]
         l, k = self._wavenumbers  # noqa: E741
         omega, squared = 2 * np.pi * np.fft.fftfreq(self.shape[0])[:, None, None], k**2 + l**2

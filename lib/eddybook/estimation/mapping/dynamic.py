@@ -30,7 +30,7 @@ LEAST_WEIGHT, MOST_WEIGHT = 0.2, 1.2
 
 @dataclass(frozen=True)
 class Belief:
-    """How the equation is used, and the share of the optimal map's error variance that it removes."""
+    """How the equation is used, and the share of OI's error variance that it removes."""
 
     looseness: float = LOOSENESSES[-1]
     weight: float = 0.5  # of the change
@@ -96,7 +96,7 @@ class Dynamics:
         return _Tile(rows, columns, np.outer(north, east), holds.astype("f4"), equation, parameters)
 
     def calibrate(self, points: Points, days: np.ndarray) -> Belief:
-        """Hold back every fifth pass, and find the change that best predicts what OI misses there."""
+        """Hold back every fifth pass, and find the change that best mends OI's misses there."""
         days = days[max(0, (len(days) - TRIAL_DAYS) // 2) :][:TRIAL_DAYS]
         out = np.unique(points.pass_number, return_inverse=True)[1] % 5 == 2
         given, held = points[~out], points[out]

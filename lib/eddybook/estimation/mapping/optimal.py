@@ -16,10 +16,8 @@ from eddybook.kernels import covariance as kernels
 from eddybook.parallel import parallel_map
 from eddybook.progress import progress
 
-NEAR, FAR = (
-    900,
-    150,
-)  # points in a solve: all the nearest, and a sample of the rest for broad features
+# The points in a solve: all the nearest, and a sample of the rest for broad features.
+NEAR, FAR = 900, 150
 OVERLAP = 0.4  # of a patch's width or a window's length, over which it fades into the next
 REACH_KM = 1500.0  # the most, beyond a patch's edge
 

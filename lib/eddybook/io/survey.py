@@ -29,11 +29,8 @@ USUAL_CELLS = 70_000  # a default grid is the finest that has no more
 MOST_CELLS, MOST_MAPS, MOST_POINTS, MOST_MISSIONS = 2_000_000, 100_000, 5_000_000, 30
 FEWEST_POINTS = 10
 MARGIN = 4.0  # degrees: tracks this far outside the box still inform it
-LINE_KM, SWATH_KM, COARSEST_KM = (
-    20.0,
-    6.0,
-    60.0,
-)  # the least and the most that points are averaged over
+# The least and the most that points are averaged over.
+LINE_KM, SWATH_KM, COARSEST_KM = 20.0, 6.0, 60.0
 
 
 class Survey:

@@ -33,7 +33,7 @@ import numpy as np
 from eddybook import style
 from eddybook.book.tables import number, table
 from eddybook.diagnostics.skill import mean_and_error, rms
-from eddybook.estimation.mapping.dynamic import integrate
+from eddybook.estimation.mapping.constraint import Equation
 from eddybook.studies.dynamic_interpolation import figures
 from eddybook.studies.dynamic_interpolation.track_maps import Settings, map_twin
 
@@ -117,38 +117,44 @@ The fit chooses {scales[0]} km and {scales[1]} days. The eddies really last 25 d
 """)
 
 # %% [markdown]
-# ### Take away the change that we can predict
+# ### Treat the law as more observations
 #
-# We do know a law for the toy: the current carries the sea along, so the *tendency* of the height $\eta$ is $F = -8\,\partial\eta/\partial x$. Our first map is rough, but good enough to work $F$ out. How can OI use it?
+# We do know a law for the toy. The current carries the sea along, so the height $\eta$ nearly obeys
 #
-# Look at the time $t$ from $s$ days before and $s$ days after. Dynamic interpolation adds the tendency on the way from the first, takes it off on the way back from the second, and averages. So it differs from linear interpolation by
-# $\frac12 \int_0^s [F(t - r) - F(t + r)]\,dr$. Our data have gaps of all lengths, so we average that over gaps, with long ones counting less:
+# $$ \frac{\partial\eta}{\partial t} + 8\,\frac{\partial\eta}{\partial x} = 0. $$
 #
-# $$ G(t) = \tfrac12 \int_0^\infty \left[ F(t - r) - F(t + r) \right] e^{-r/\tau}\,dr. $$
-#
-# Over times shorter than the *memory* $\tau$, this $G$ changes just as $F$ says. So the data less $G$ change more slowly than the data do, and OI can map them better. We take $G$ as the **first guess**: subtract it, fit again, map what is
-# left, and add it back. The new map gives a better $F$, so we go round again.
-
+# On our grid the left side is a matrix $\mathbf{D}$ times the vector of all the heights, at all places and days. Call $\mathbf{D}\boldsymbol\eta$ the **residual**: it is what a map leaves of the law.
 
 # %%
-def tendency(eta):  # in cm a day, for eta[day, place]
-    return -8 * (np.roll(eta, -1, axis=1) - np.roll(eta, 1, axis=1)) / 30
+next_day, east = np.eye(40, k=1)[:-1], np.roll(np.eye(40), 1, axis=1)
+today = np.eye(40)[:-1]
+d_dt = np.kron(next_day - today, np.eye(40))
+d_dx = np.kron((next_day + today) / 2, (east - east.T) / 30)  # at noon
+D = d_dt + 8 * d_dx
+
+# %% [markdown]
+# Now comes the one new idea. "The residual is zero, give or take a little" has the same form as "the height here is 12 cm, give or take 2". So the law is just a further set of observations, with $\mathbf{D}$ in the place of $\mathbf{H}$, the value zero,
+# and an error covariance $\mathbf{Q}$. We already know what to do with observations. The optimal map $\boldsymbol\eta_a$ is the first guess, its error covariance $\mathbf{P}_a$ says where it is free to change, and
+#
+# $$ \boldsymbol\eta = \boldsymbol\eta_a + \mathbf{P}_a \mathbf{D}^T \left(\mathbf{D}\mathbf{P}_a\mathbf{D}^T + \mathbf{Q}\right)^{-1} \left(0 - \mathbf{D}\boldsymbol\eta_a\right). $$
+#
+# Near the data $\mathbf{P}_a$ is small, so the map stays put. In the gaps it bends to the law. A law that is held only approximately, like this, is called a **weak constraint**.
+#
+# How approximately? We give the residual an error of $\lambda$ times the usual size of $\partial\eta/\partial t$, and call $\lambda$ the **looseness**. Zero would demand the law exactly, and a large one would ignore it.
+
+# %%
+P = covariance(everywhere, everywhere, *scales)
+P_a = P - P[:, seen] @ np.linalg.solve(P[np.ix_(seen, seen)] + R, P[seen])
+usual_change = np.mean((d_dt @ optimal) ** 2)  # a variance
 
 
-def first_guess(F, memory):
-    lag = days[:, None] - days
-    return (np.sign(lag) * np.exp(-abs(lag) / memory) / 2) @ F
+def with_dynamics(D, looseness=1.0):
+    Q = looseness**2 * usual_change * np.eye(len(D))
+    towards = P_a @ D.T
+    return optimal + towards @ np.linalg.solve(D @ towards + Q, 0 - D @ optimal)
 
 
-def with_dynamics(eta, tendency, rounds=2, memory=5):
-    for _ in range(rounds):
-        G = first_guess(tendency(eta.reshape(40, 40)), memory).ravel()
-        rest = observed - G[seen]
-        eta = G + interpolate(rest, fit(rest))
-    return eta
-
-
-dynamic = with_dynamics(optimal, tendency)
+dynamic = with_dynamics(D)
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 fig, axes = style.panels(
@@ -173,30 +179,43 @@ lesson.figure(
     fig,
     alt="Slanting stripes of a drifting sea, and the errors of two maps of it, of which the dynamic one's are smaller.",
     caption=f"""
-    **A simulated ring of sea.** (a) Its eddies drift, and so make slanting stripes. (b) OI errs by {rms(optimal - truth):.1f} cm rms. (c) With the first guess from the dynamics, it errs by {rms(dynamic - truth):.1f}.
+    **A simulated ring of sea.** (a) Its eddies drift, and so make slanting stripes. (b) OI errs by {rms(optimal - truth):.1f} cm rms. (c) Held near to the law, it errs by {rms(dynamic - truth):.1f}.
     """,
 )
-F, swept = tendency(optimal.reshape(40, 40)), np.zeros((40, 40))
-integrate(F, swept, len(days), memory=5)
-lesson.agrees("the first guess", first_guess(F, 5), swept, tolerance=1e-6)
+# With a tiny Rossby radius L, the library's equation is a pure drift at the speed −βL².
+drift = Equation((15, 15), 0.01, np.zeros(1), np.array([-8 / 0.01**2]))
+residual = -(0.01**2) * drift.residual(optimal.reshape(40, 1, 40))[0]
+lesson.agrees("the residual", D @ optimal, residual.ravel(), tolerance=1e-4)
 
 # %% [markdown]
-# **Exercise 1: The wrong way.** Reverse the sign of the tendency, as if the current ran the other way. Predict whether the map is then as good as plain OI, or worse. Check, and explain how a program could protect itself without knowing the truth.
+# **Exercise 1: The wrong way.** Reverse the current in the law. Predict whether the map is then as good as plain OI, or worse. Check, and explain how a program could protect itself without knowing the truth.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
-backward = with_dynamics(optimal, lambda eta: -tendency(eta))
-G = first_guess(tendency(optimal.reshape(40, 40)), 5).ravel()[seen]
-rests = {way: observed - way * G for way in (-1, 0, 1)}
-support = {way: log_likelihood(y, *fit(y)) for way, y in rests.items()}
+backward = with_dynamics(d_dt - 8 * d_dx)
+spare = rng.choice(np.setdiff1d(everywhere, seen), 100, replace=False)
+held_back = truth[spare] + rng.normal(0, 2, len(spare))
+misses = [rms(eta[spare] - held_back) for eta in (dynamic, optimal, backward)]
 
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
-Worse: it errs by {rms(backward - truth):.1f} cm, against {rms(optimal - truth):.1f}. A wrong first guess adds change that OI must then undo. But the likelihood can tell. Taking the right $G$ from the data raises its logarithm by
-{support[1] - support[0]:.0f}, and taking the wrong one lowers it by {support[0] - support[-1]:.0f}. So the library fits a weight for $G$, as it fits the scales.
+Worse: it errs by {rms(backward - truth):.1f} cm, against {rms(optimal - truth):.1f}. A false law is a set of false observations. But some real observations, held back from the map, can tell. A hundred of them are missed by {misses[0]:.1f} cm with the right law,
+{misses[1]:.1f} with none, and {misses[2]:.1f} with the wrong one. The library holds back every fifth pass for this very test.
 """)
 
 # %% [markdown]
-# **Exercise 2: A better rival.** Use no dynamics, but let the covariance drift, and let the fit choose among drifts from −12 to 12 km a day. Predict whether that beats the dynamic map. Check, and explain what dynamics can still offer in the ocean.
+# **Exercise 2: Too much faith.** Try loosenesses of 0.05, 1 and 20. The law is nearly true, so predict which is best. Check, and explain both ends.
+
+# %% tags=["solution"] jupyter={"source_hidden": true}
+tight, loose = (with_dynamics(D, looseness) for looseness in (0.05, 20))
+
+# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
+lesson.answer(f"""
+They err by {rms(tight - truth):.1f}, {rms(dynamic - truth):.1f} and {rms(loose - truth):.1f} cm. The loosest is nearly plain OI. The tightest allows the eddies to do nothing but drift, so it takes data from weeks ago at face value. But these eddies also grow and fade: the truth's own
+residual is {rms(D @ truth) / np.sqrt(usual_change):.1f} times the usual change, and not 0.05. Too much faith in a good law is worse than having none.
+""")
+
+# %% [markdown]
+# **Exercise 3: A better rival.** Use no dynamics, but let the covariance drift, and let the fit choose among drifts from −12 to 12 km a day. Predict whether that beats the dynamic map. Check, and explain what dynamics can still offer in the ocean.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 drifting = fit(observed, drifts=range(-12, 13, 4))
@@ -204,36 +223,35 @@ rival = interpolate(observed, drifting)
 
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
-It does, with {rms(rival - truth):.1f} cm against {rms(dynamic - truth):.1f}. The fit finds a drift of {drifting[2]} km a day and a life of {drifting[1]} days. That is the toy's true covariance, and no method can expect to beat it. So an honest rival must be allowed to drift. But in the ocean
+It errs by {rms(rival - truth):.1f} cm, against {rms(dynamic - truth):.1f}. The fit finds a drift of {drifting[2]} km a day and a life of {drifting[1]} days, where the truth has 8 and 25. With the true covariance, OI is the best that any method can do on average. So an honest rival must be allowed to drift, and ours will be. But in the ocean
 eddies push each other about, each in its own direction, and no one drift describes that.
-""")
-
-# %% [markdown]
-# **Exercise 3: Too long a memory.** Raise the memory from 5 days to 40. Predict whether the map gets better, since it uses more of the dynamics. Check, and explain.
-
-# %% tags=["solution"] jupyter={"source_hidden": true}
-long_memory = with_dynamics(optimal, tendency, memory=40)
-
-# %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
-lesson.answer(f"""
-It errs by {rms(long_memory - truth):.1f} cm, against {rms(dynamic - truth):.1f}. The tendency comes from a map that has errors, and $G$ adds those up for as long as its memory lasts. The dynamics are needed only to bridge the gaps between data. Beyond that, OI does
-better by itself.
 """)
 
 # %% [markdown]
 # ## The method
 #
-# The library takes the same steps on the sphere, with four changes.
+# The library takes the same two steps on the sphere. The first is OI, with two changes from the toy's.
 #
-# **A richer covariance.** It has three parts, each with its own size, length and time: eddies, which may drift; a regional part; and a basin-wide one. Each mission has its own noise, and each pass an error that all its points share. These are fitted by maximum likelihood. The eddies'
+# **A richer covariance.** It has three parts, each with its own size, length and time: eddies, which may drift; a regional part; and a basin-wide one. Each mission has its own noise. Each *pass*, which is one crossing by one satellite, also has an error that all its points share. These are fitted by maximum likelihood. The eddies'
 # are then fitted again in each region, as far as its data insist.
 #
 # **Patches.** The cost of a solve grows as the cube of the number of points. So the map is made in overlapping patches and windows of time, each from its thousand most useful points, and they are faded into each other. A patch uses no point that lies across land from it.
 #
-# **The tendency is the propagator's.** That is the model of the last lesson, run for three hours each way from each day's map. It needs the absolute height, or it will not know of the mean current. The memory is half of the eddies' fitted time scale.
+# In the second step the law is the conservation of PV, as in the last lesson. In terms of the height, with the Rossby radius $L_R$, its residual is
 #
-# **A weight for the first guess,** from the likelihood, as in Exercise 1. It is kept between 0.1 and 1.5.
+# $$ r(\eta) = \left(\nabla^2 - \frac{1}{L_R^2}\right) \frac{\partial\eta}{\partial t} + \frac{g}{f} J(\eta, \nabla^2\eta) + \beta \frac{\partial\eta}{\partial x}. $$
 #
+# The middle term, with $J(a, b) = a_x b_y - a_y b_x$, is the flow carrying its own vorticity. It needs the absolute height, or it will not know of the mean current. It is also a product of $\eta$ with itself, so no fixed matrix $\mathbf{D}$ will do. But the toy's answer is
+# also the change $\boldsymbol\delta$ to the optimal map that makes this cost least:
+#
+# $$ \boldsymbol\delta^T \mathbf{P}_a^{-1} \boldsymbol\delta + \mathbf{r}^T \mathbf{Q}^{-1} \mathbf{r}, \qquad \mathbf{r} = r(\boldsymbol\eta_a + \boldsymbol\delta). $$
+#
+# The first term is the price of leaving the optimal map, and the second that of breaking the law. That makes sense for any law, and we can find its least value by walking downhill. The slope needs the counterpart of $\mathbf{D}^T$, which is called the **adjoint**. We never form
+# $\mathbf{P}_a$, since its inverse is just $\mathbf{P}^{-1} + \mathbf{H}^T\mathbf{R}^{-1}\mathbf{H}$: precisions add.
+#
+# Last, **the data choose the looseness**, as in Exercises 1 and 2. Every fifth pass is held back, and three loosenesses are tried. The best is kept, with the *weight* on $\boldsymbol\delta$ that best predicts those passes. The stated error is lowered by the share that was gained on them.
+
+# %% [markdown]
 # ## When do dynamics pay?
 #
 # Our truth is the three-layer ocean of the last lesson's [report](reports/dynamic_interpolation.py#the-calibration). It lacks the small fronts, which nadir altimeters could not see anyway. We fly satellites over it on the orbits of real ones, and add white noise. The rival is the library's
@@ -296,14 +314,16 @@ table(
     [
         "Case",
         "Variance removed",
-        "Weight of the first guess",
+        "Looseness, weight",
         "Actual / stated error: optimal, dynamic",
     ],
     [
         [
             NAMES[name].format(value),
             gain(case),
-            f"{case['trust'].mean():.2f}",
+            "{:.1f}, {:.1f}".format(
+                *(case["belief"][key].mean() for key in ("looseness", "weight"))
+            ),
             ", ".join(
                 f"{np.sqrt(case[way]['actual'].mean() / case[way]['stated'].mean()):.2f}"
                 for way in ("optimal", "dynamic")
@@ -319,10 +339,10 @@ table(
 # ## What we learnt
 #
 # - Fit the covariance to the data. Maximum likelihood needs no truth, and gives errors that can be believed.
-# - Dynamics can enter OI as a first guess, which leaves it a slower sea to map.
-# - The tendency is a product of derivatives of a map, so dynamics help only once that map is already fair.
+# - A law of motion can enter OI as further observations, which say that its residual is small.
+# - Hold some data back, and let them say how far to believe the law.
 #
-# **When not to use it.** Use plain OI where the eddies are weak or slow, or too small for the tracks to catch. On real tracks in the Mediterranean the dynamics gain next to nothing, as [the manual](../docs/mapping.md) shows. Real seas also have wind, tides and
+# **When not to use it.** Use plain OI where the eddies are weak or slow, or too small for the tracks to catch. On real tracks in the Mediterranean the dynamics gain far less than here, as [the manual](../docs/mapping.md) shows. Real seas also have wind, tides and
 # slopes, which the propagator lacks and our twin nearly does too. So test on your own tracks first.
 #
 # ## On your own tracks

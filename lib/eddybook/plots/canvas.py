@@ -79,7 +79,8 @@ class Chart:
         if shape < 0.45 or count == 1:
             figure.set_size_inches(8.5, count * (0.8 + 7 * np.clip(shape, 0.15, 1)))
             return list(figure.subplots(count, 1, squeeze=False, sharex=True)[:, 0])
-        figure.set_figheight(1.4 + (WIDTH - 1) / count * min(shape, 1.6))
+        wide = min((WIDTH - 1) / count, max(4.5 / shape, 2.3))
+        figure.set_size_inches(1 + count * wide, 1.4 + min(wide * shape, 6))
         return list(figure.subplots(1, count, sharey=True))
 
     def draw(self, ax: Axes, title: str, label: str, limits: Any = None) -> None:
@@ -94,7 +95,7 @@ class Chart:
         ax.imshow(sea, ground, vmin=0, vmax=1, origin="lower", extent=edges, zorder=0)  # type: ignore[arg-type]
         style.as_map(ax, 0)
         ax.set(aspect=self.stretch, xlim=edges[:2], ylim=edges[2:])
-        ax.locator_params(nbins=5)
+        ax.locator_params(nbins=5, steps=[1, 2, 3, 5, 6, 10])
         low, high = image.get_clim()
         cut = bool(np.any(self.values < low)), bool(np.any(self.values > high))
         extend = ("neither", "max", "min", "both")[2 * cut[0] + cut[1]]

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 from matplotlib.collections import EllipseCollection
+from matplotlib.patheffects import withStroke
 
 from eddybook import style
 from eddybook.estimation.mapping.points import KM_PER_DEGREE
@@ -80,10 +81,11 @@ class Eddies:
                 x, y = chart.east_of_edge(own["longitude"].values), own["latitude"].values
                 tall = 2 * own["radius_km"].values / KM_PER_DEGREE
                 look = {"facecolors": "none", "edgecolors": "k", "linestyles": line, "lw": 1}
+                look |= (halo := {"path_effects": [withStroke(linewidth=2.2, foreground="w")]})
                 place = {"units": "xy", "offsets": np.c_[x, y], "offset_transform": ax.transData}
                 wide = tall / np.cos(np.radians(y))
                 ax.add_collection(EllipseCollection(wide, tall, 0, **place, **look), autolim=False)
-                ax.plot(x, y, "k" + mark, ms=4, label=polarity.capitalize())
+                ax.plot(x, y, "k" + mark, ms=4, label=polarity.capitalize(), **halo)
             style.legend_below(figure, ax)
 
 

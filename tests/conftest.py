@@ -95,3 +95,39 @@ def windy(rng):
     }
     fields = {"ssh": (height, "m"), "taux": (0 * stress, "Pa"), "tauy": (stress, "Pa")}
     return xr.Dataset({k: (tuple(coords), v, {"units": u}) for k, (v, u) in fields.items()}, coords)
+
+
+@pytest.fixture(scope="session")
+def fly():
+    """Make a mission's tracks over 12 days, as a dataset: `sea(days, north, east)` plus noise."""
+
+    def tracks(sea, box=(-45, -41, 30, 34), seed=0, passes=36, noise=0.02, name="sla"):
+        rng, (west, east, south, north) = np.random.default_rng(seed), box
+        latitude = np.arange(south, north, 0.055)
+        slopes = np.resize([0.35, -0.35], (passes, 1))
+        longitude = rng.uniform(west, east, (passes, 1)) + slopes * (latitude - latitude.mean())
+        seconds = np.linspace(3600, 12 * 86400 - 3600, passes).round()[:, None] + 700 * seed
+        seconds, latitude = np.broadcast_arrays(seconds + np.arange(len(latitude)), latitude)
+        seconds, latitude, longitude = seconds.ravel(), latitude.ravel(), longitude.ravel()
+        height = sea(seconds / 86400, latitude, longitude) + rng.normal(0, noise, len(seconds))
+        dates = np.datetime64("2021-01-01", "ns") + seconds.astype("m8[s]")
+        columns = {"latitude": latitude, "longitude": (longitude + 180) % 360 - 180}
+        variables = {key: ("time", values) for key, values in columns.items()}
+        variables[name] = "time", height, {"units": "m"}
+        return xr.Dataset(variables, {"time": dates}, {"platform": f"sat{seed}"})
+
+    return tracks
+
+
+@pytest.fixture(scope="session")
+def waves():
+    """A sea of 10 cm rms, made of many slow waves that are about 300 km long."""
+    rng = np.random.default_rng(3)
+    k, l, omega = rng.normal(0, [[1.5], [1.5], [0.06]], (3, 80))  # noqa: E741
+    phase = rng.uniform(0, 2 * np.pi, 80)
+
+    def sea(days, north, east):
+        days, north, east = (np.asarray(x)[..., None] for x in (days, north, east))
+        return 0.1 / np.sqrt(40) * np.cos(k * east + l * north + omega * days + phase).sum(-1)
+
+    return sea

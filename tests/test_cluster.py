@@ -7,8 +7,10 @@ import socket
 import eddybook
 import pytest
 import xarray as xr
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 from eddybook import cluster
+from eddybook.estimation import pointwise_flux
+from eddybook.estimation.barotropic import balance
 from eddybook.io.maps import read_ssh
 from eddybook.methods.interpolation import interpolated_blocks
 from eddybook.parallel import parallel_map
@@ -64,3 +66,40 @@ def test_a_scheduler_that_is_not_there(ssh, refused, monkeypatch):
         assert "cannot reach" in refused(
             "interpolate", "in.nc", "-o", "out.nc", "--scheduler", address
         )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "regress windy.nc",
+        "heat-flux grid.nc --prior prior.nc",
+        "map tracks.nc --step 6D --method dynamic",
+    ],
+)
+def test_a_scheduler_file_and_any_jobs_give_one_result(
+    words, dask, run, windy, mooring, fly, waves, monkeypatch
+):
+    monkeypatch.setattr(balance, "VALUES_AT_ONCE", 1)
+    monkeypatch.setattr(pointwise_flux, "CELLS_AT_ONCE", 4)
+    windy.to_netcdf("windy.nc")
+    mooring.mld.attrs["units"] = "m"
+    mooring.planted.attrs["units"] = "W m-2"
+    grid = mooring.expand_dims(lat=[40, 41, 42], lon=[179, 180, 181])
+    grid.assign(sst=grid.sst * grid.lat / 41).to_netcdf("grid.nc")
+    grid[["planted"]].rename(planted="net_heat_flux").to_netcdf("prior.nc")
+    fly(waves, passes=5).to_netcdf("tracks.nc")
+    with Client(dask, set_as_default=False) as client:
+        client.write_scheduler_file("scheduler.json")
+    results = []
+    for options in (["--jobs", 1], ["--jobs", 3], ["--scheduler", "scheduler.json"]):
+        assert run(*words.split(), "-o", "out.nc", *options)[0] == 0
+        results.append(xr.load_dataset("out.nc"))
+        xr.testing.assert_equal(results[0], results[-1])
+
+
+def test_a_scheduler_file_that_is_missing_or_is_something_else(ssh, refused, tmp_path):
+    ssh.to_netcdf("in.nc")
+    command = "eddies", "in.nc", "-o", "out.csv", "--scheduler"
+    assert "no scheduler file" in refused(*command, "scheduler.json")
+    (tmp_path / "scheduler.json").write_text("[]")
+    assert "gives no address" in refused(*command, "scheduler.json")

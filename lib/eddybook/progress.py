@@ -72,7 +72,7 @@ def steps(work: Sequence[Item], label: str) -> Iterator[Item]:
 @contextlib.contextmanager
 def _bar(total: int, label: str) -> Iterator[Callable[[], None]]:
     """A function that counts one piece as done."""
-    if _place is None or total < 2:
+    if _place is None or total < 2 or not label:
         yield lambda: None
         return
     delay, interval = PACE[_place]

@@ -117,14 +117,16 @@ def _encoding(dataset: xr.Dataset) -> dict:
     packed = {
         name: {"zlib": True, "complevel": 1} for name, v in dataset.data_vars.items() if v.ndim > 1
     }
-    return packed | {name: {"_FillValue": None} for name in dataset.coords}
+    # CF's axes hold numbers, so one of words is stored as labels, which are rows of characters.
+    labels = {name: {"dtype": "S1"} for name in dataset.indexes if dataset[name].dtype.kind in "UO"}
+    return packed | {name: {"_FillValue": None} for name in dataset.coords} | labels
 
 
 def _time_storage(clock: xr.DataArray) -> dict[str, str]:
     first = clock.values[0]
     own = {"calendar": first.calendar} if isinstance(first, cftime.datetime) else {}
     units, calendar, *_ = epochs.storage(clock.encoding | own)
-    return {"units": units, "calendar": calendar}
+    return {"units": units, "calendar": "standard" if calendar == "gregorian" else calendar}
 
 
 def _encode_dates(dates: np.ndarray, storage: dict[str, str]) -> np.ndarray:

@@ -2,6 +2,7 @@ name: eddybook
 channels: [conda-forge]
 dependencies:
   - python>=3.11
+  - cf-units>=3.3
   - cf_xarray>=0.10
   - cftime>=1.6
   - ipykernel>=6.29
@@ -15,6 +16,7 @@ dependencies:
   - papermill>=2.6
   - scipy>=1.13
   - threadpoolctl>=3.5
+  - tqdm>=4.66
   - xarray>=2025.1
   - zarr>=3.0
   - pip

@@ -7,7 +7,7 @@ import socket
 import eddybook
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
+from distributed import LocalCluster
 from eddybook import cluster
 from eddybook.estimation import pointwise_flux
 from eddybook.estimation.barotropic import balance
@@ -18,13 +18,15 @@ from eddybook.shipped import load_shipped
 
 
 @pytest.fixture(scope="module")
-def dask():
+def dask(tmp_path_factory):
+    file = tmp_path_factory.getbasetemp() / "scheduler.json"
     with LocalCluster(
         n_workers=2,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
         silence_logs=50,
+        scheduler_kwargs={"scheduler_file": str(file)},
     ) as running:
         yield running
 
@@ -88,10 +90,8 @@ def test_a_scheduler_file_and_any_jobs_give_one_result(
     grid.assign(sst=grid.sst * grid.lat / 41).to_netcdf("grid.nc")
     grid[["planted"]].rename(planted="net_heat_flux").to_netcdf("prior.nc")
     fly(waves, passes=5).to_netcdf("tracks.nc")
-    with Client(dask, set_as_default=False) as client:
-        client.write_scheduler_file("scheduler.json")
     results = []
-    for options in (["--jobs", 1], ["--jobs", 3], ["--scheduler", "scheduler.json"]):
+    for options in (["--jobs", 1], ["--jobs", 3], ["--scheduler", dask.scheduler.scheduler_file]):
         assert run(*words.split(), "-o", "out.nc", *options)[0] == 0
         results.append(xr.load_dataset("out.nc"))
         xr.testing.assert_equal(results[0], results[-1])

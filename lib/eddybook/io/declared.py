@@ -40,7 +40,8 @@ def with_companions(dataset: xr.Dataset, field: xr.DataArray) -> xr.DataArray:
         if name == field.name or other.dtype.kind not in "fiub":
             continue
         named = re.fullmatch(re.escape(str(field.name)) + _FLAG_ENDINGS, name, re.IGNORECASE)
-        named = named or (name in listed and re.search(_FLAG_ENDINGS + "$", name, re.IGNORECASE))
+        if name in listed:
+            named = named or re.search(_FLAG_ENDINGS + "$", name, re.IGNORECASE)
         described = "flag_meanings" in other.attrs and (
             name in listed or name == "quality_level" or is_mask(other)
         )
@@ -118,7 +119,7 @@ class Declared:
         if name not in self.land_is:
             meaning = _one_means(name.removeprefix(MASK), self.field[name].attrs)
             return {"land": marked, "sea": unmarked}.get(meaning)
-        return self.land_is[name](marks)
+        return self.land_is[name](marks)  # type: ignore[misc]
 
 
 def _one_means(name: str, attrs: Mapping) -> str:

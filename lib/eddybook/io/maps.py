@@ -205,7 +205,7 @@ class Maps:
         for piece in pieces:
             stated = override or str(piece.field.attrs.get("units", "")).strip()
             alike.setdefault((stated, piece.field.encoding.get("period")), []).append(piece)
-        units = {}
+        units: dict[Piece, Unit] = {}
         for (stated, _), group in alike.items():
             sample = partial(self._sample, group)
             unit = find_unit(group[0].field, stated, sample, _step(group), self.quantity)
@@ -234,7 +234,7 @@ class Maps:
             raise InputError("the inputs use different calendars")
         dates = np.concatenate(dated)
         seconds = times.seconds_since(dates, dates[0])
-        order = np.lexsort(([piece.rank for piece, _ in entries], seconds))
+        order = np.lexsort((np.array([piece.rank for piece, _ in entries]), seconds))
         groups = np.split(order, np.flatnonzero(np.diff(seconds[order])) + 1)
         first = np.array([self._best_of(group, entries, dates) for group in groups])
         _warn_if_interleaved(self.name, pieces)

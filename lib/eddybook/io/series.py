@@ -147,7 +147,7 @@ class MapSeries:
         def whole_day(day: int) -> np.ndarray:
             maps = np.full((count, *self.read(0).shape), np.nan)
             for n in np.flatnonzero(slots // count == day):
-                maps[slots[n] % count] = self.read(n)
+                maps[slots[n] % count] = self.read(int(n))
             return maps
 
         @functools.lru_cache(1)

@@ -94,7 +94,9 @@ def fit_eddy_statistics(
             f"the record is too short: it spans about {span:.0f} of the eddies' correlation "
             f"times, where {FEWEST_CORRELATION_TIMES} is the least"
         )
-    return _to_dataset(model, grid).assign_attrs(time_unit=time_unit)
+    return _to_dataset(model, grid).assign_attrs(
+        time_unit=time_unit, title="Statistics of the eddies' Fourier modes"
+    )
 
 
 def estimate_eddy_flux(

@@ -60,10 +60,11 @@ def validate_mapping(
         made, background = analyses(survey, given, method, workers)
         fitted = made["optimal"].statistics.overall
         noise = float(np.mean(fitted[NOISES] ** 2))
-        rows = {}
+        rows: dict[str, list[float]] = {}
         for estimate in dict.fromkeys([method, "optimal"]):
             blocks = (np.array([h + background, e]) for h, e in made[estimate].maps(survey.days))
-            rows[estimate] = score(withheld, *at_points(survey, blocks, withheld), noise)
+            height, error = at_points(survey, blocks, withheld)
+            rows[estimate] = score(withheld, height, error, noise)
         steady = Field(survey.grid.latitude, survey.grid.longitude, background)
         spread = np.full(len(withheld), np.sqrt(signal_variance(fitted)))
         rows["background"] = score(

@@ -89,7 +89,7 @@ class Chart:
         image = style.show(ax, self.longitude, self.latitude, self.values, limits, title)
         image.set_rasterized(True)
         edges = (*ax.get_xlim(), *np.clip(ax.get_ylim(), -90, 90))
-        east, north = np.linspace(*edges[:2], 900), np.linspace(*edges[2:], 900)
+        east, north = np.linspace(edges[::2], edges[1::2], 900).T
         ground = ListedColormap([style.LAND, NO_DATA])
         sea = is_sea(north[:, None], east)
         ax.imshow(sea, ground, vmin=0, vmax=1, origin="lower", extent=edges, zorder=0)  # type: ignore[arg-type]

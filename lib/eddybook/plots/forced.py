@@ -93,7 +93,7 @@ def explained_variance(path: Path, result: xr.Dataset) -> None:
         chart.draw(ax, f"Regression {result.attrs['model']}", "Variance explained (%)", (0, most))
         share = len(j) / max(np.isfinite(chance.values).sum(), 1)
         label = f"p < 0.05, at {share:.0%} of the points; chance alone would give 5%"
-        look = {"ms": 2.5, "mfc": "w", "mec": "k", "mew": 0.4, "label": label}
+        look: dict = {"ms": 2.5, "mfc": "w", "mec": "k", "mew": 0.4, "label": label}
         ax.plot(chart.longitude[i[shown]], chart.latitude[j[shown]], "o", **look)
         style.legend_below(figure, ax)
 

@@ -16,6 +16,7 @@ from eddybook.io.survey import Survey
 from eddybook.plots.canvas import Chart, along_time, limits_of, picture
 
 TRACK_DAYS = 2  # the tracks that are drawn are within this of the map
+_HALO: dict = {"path_effects": [withStroke(linewidth=2.2, foreground="w")]}  # to show on any colour
 
 
 def filled_map(path: Path, given: Maps, filled: Maps, method: str) -> None:
@@ -80,12 +81,17 @@ class Eddies:
                 own = self.found.isel(eddy=self.found["polarity"].values == polarity)
                 x, y = chart.east_of_edge(own["longitude"].values), own["latitude"].values
                 tall = 2 * own["radius_km"].values / KM_PER_DEGREE
-                look = {"facecolors": "none", "edgecolors": "k", "linestyles": line, "lw": 1}
-                look |= (halo := {"path_effects": [withStroke(linewidth=2.2, foreground="w")]})
-                place = {"units": "xy", "offsets": np.c_[x, y], "offset_transform": ax.transData}
+                look: dict = {"facecolors": "none", "edgecolors": "k", "linestyles": line, "lw": 1}
+                place: dict = {
+                    "units": "xy",
+                    "offsets": np.c_[x, y],
+                    "offset_transform": ax.transData,
+                }
                 wide = tall / np.cos(np.radians(y))
-                ax.add_collection(EllipseCollection(wide, tall, 0, **place, **look), autolim=False)
-                ax.plot(x, y, "k" + mark, ms=4, label=polarity.capitalize(), **halo)
+                ax.add_collection(
+                    EllipseCollection(wide, tall, 0, **place, **look, **_HALO), autolim=False
+                )
+                ax.plot(x, y, "k" + mark, ms=4, label=polarity.capitalize(), **_HALO)
             style.legend_below(figure, ax)
 
 

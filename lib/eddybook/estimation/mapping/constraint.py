@@ -194,7 +194,7 @@ class Problem:
     def _to_pv(self) -> np.ndarray:
         """1/L² − ∇², for each mode."""
         pairs = zip(self._phases, self.equation.spacing, strict=True)
-        return sum((2 - 2 * np.cos(a)) / step**2 for a, step in pairs) + self.equation.radius**-2
+        return sum((2 - 2 * np.cos(a)) / step**2 for a, step in pairs) + self.equation.radius**-2  # type: ignore[return-value]
 
     @cached_property
     def _precision(self) -> np.ndarray:

@@ -144,7 +144,7 @@ class Mapper:
 
 
 def _waters(centre: np.ndarray, reach_km: float) -> Waters:
-    return Waters(*map(float, on_earth(centre)), reach_km)
+    return Waters(*map(float, on_earth(centre)), reach_km)  # type: ignore[call-arg]
 
 
 def _chosen(patch: _Patch, points: Points, targets: np.ndarray, days: np.ndarray) -> Points:

@@ -25,8 +25,9 @@ def problem() -> Figure:
         ax.fill_between(x, bottom, 4.5, color=style.LAND, lw=0)
         ax.plot(x, surface, "k")
         for side, mark in ((-0.7, "x"), (0.7, ".")):
-            ax.plot([side] * len(depths), depths, "o", mfc="w", mec="k", ms=9)
-            ax.plot([side] * len(depths), depths, mark, color="k", ms=5.5)
+            places = np.broadcast_arrays(side, np.array(depths))
+            ax.plot(*places, "o", mfc="w", mec="k", ms=9)
+            ax.plot(*places, mark, color="k", ms=5.5)
         ax.set(xlim=(-3, 3), ylim=(4.5, -0.6), xticks=[], xlabel="Distance east")
     axes[0].set_ylabel("Depth (km)")
     return fig

@@ -22,6 +22,7 @@ parts:
   - caption: Appendix
     chapters:
       - file: docs/your-data
+      - file: docs/mapping
       - file: docs/files
       - file: docs/cluster
       - file: docs/building

@@ -28,12 +28,21 @@ def test_every_public_name_loads_and_is_documented():
         assert f":: eddybook.{name}\n" in page
 
 
+def test_the_citation_is_of_this_version_and_points_to_the_five_papers():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    papers = re.sub("[{}]", "", (ROOT / "chapters" / "references.bib").read_text())
+    assert citation["version"] == eddybook.__version__
+    assert sorted(one["title"] for one in citation["references"]) == sorted(
+        re.findall(r"title = (.*),", papers)
+    )
+
+
 def test_shipped_data_stay_small():
     for folder, most in (("data", 20e6), ("data/results", 10e6)):
         assert 0 < sum(path.stat().st_size for path in (ROOT / folder).rglob("*.*")) < most
 
 
-@pytest.mark.parametrize("page", ["your-data.md", "qg-model.md"])
+@pytest.mark.parametrize("page", ["your-data.md", "mapping.md", "qg-model.md"])
 def test_examples_in_the_docs_run(page, run, tmp_path):
     (tmp_path / "data").symlink_to(ROOT / "data")
     blocks = re.findall(

@@ -6,7 +6,7 @@ The names in `__all__` are the public interface; the submodules may change betwe
 import importlib
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that `eddybook --help` does not wait for numba and xarray.
 _HOMES = {

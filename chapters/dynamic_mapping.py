@@ -254,7 +254,7 @@ eddies push each other about, each in its own direction, and no one drift descri
 # %% [markdown]
 # ## When do dynamics pay?
 #
-# Our truth is the three-layer ocean of the last lesson's [report](reports/dynamic_interpolation.py#the-calibration). It lacks the small fronts, which nadir altimeters could not see anyway. We fly satellites over it on the orbits of real ones, and add white noise. The rival is the library's
+# Our truth is the three-layer ocean of the last lesson's [report](reports/dynamic_interpolation.py#the-calibration). It lacks small fronts, and so is kinder to the law than a real sea. We fly satellites over it on the orbits of real ones, and add white noise. The rival is the library's
 # own OI, with all of that covariance fitted to the same tracks. Neither method is told anything of the truth, but for the dynamic one's Rossby radius and mean current.
 
 # %%
@@ -267,11 +267,10 @@ usual = scores["usual", 0]
 
 
 def gain(case):
-    return number(
-        *mean_and_error(
-            1 - case["dynamic"]["actual"] / case["optimal"]["actual"]
-        )
-    )
+    left = case["dynamic"]["actual"] / case["optimal"]["actual"]
+    share, error = mean_and_error(1 - left)
+    doubt = f" ± {max(error, 0.01):.0%}" if len(left) > 1 else ""
+    return f"{share:.0%}{doubt}"
 
 
 errors = {
@@ -334,8 +333,16 @@ table(
 )
 
 # %% [markdown]
-# SWEEPTEXT
+# At paper scale the dynamics pay in every case, by a quarter to a half of the error variance.
 #
+# - **Satellites.** The share hardly depends on their number. Compare the curves in panel (a): four satellites with dynamics map about as well as eight without.
+# - **Noise** matters most. That is what we should expect of a law with three derivatives of the height. It needs the short waves, which noise hides first.
+# - **Speed.** Slow eddies, which OI already follows well, gain least. Fast ones gain no more than the usual ones, and both maps of them are much worse.
+# - **The stated errors** are fair, though mostly a tenth to a fifth too small.
+#
+# The held-back passes mostly choose the tightest looseness and the largest weight that the library offers. So this ocean obeys the law so well that there may be more to gain. Our error bars come from only two truths, and are rough.
+
+# %% [markdown]
 # ## What we learnt
 #
 # - Fit the covariance to the data. Maximum likelihood needs no truth, and gives errors that can be believed.

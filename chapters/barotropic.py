@@ -265,6 +265,7 @@ lesson.figure(
 # | (3.19) | $hJ(\eta, f/h)$ | curl $\tau$, $\tau^x$ | The same |
 # | (3.20) | All the left of (1.6) | curl $\tau$, with or without $\tau^x$ | The same |
 # | (3.21) | $\nabla^2\eta(t)$ | curl $\tau$, $\tau^x$, $-hJ(\eta, f/h)$, and $\nabla^2\eta(t-1)$ | The same |
+#
 # We call the 2° data *gridded*, those that keep only periods over 100 days *low-passed*, and those of the last four rows *band-passed*. The report shows the rows that we skip.
 # Every series loses its seasonal cycle, and is scaled to unit variance. Each input carries its factors from
 # (1.6), such as $f$, so **the physics expects a positive coefficient in both hemispheres**. The pressure's should be
@@ -669,7 +670,8 @@ own model does so only in a nearly pure ocean. The clearest test is the full reg
 #
 # ```bash
 # eddybook regress ssh.nc wind.nc -o fit.nc --model 3.20 --resolution 5
-# eddybook assimilate ssh.nc wind.nc -o smoothed.nc --box 180 224 30 50 --resolution 2
+# eddybook assimilate ssh.nc wind.nc -o smoothed.nc \
+#     --box 180 224 30 50 --resolution 2
 # ```
 #
 # `regress` adds a `p_value`, the chance of so good a fit if the wind did nothing. [Using your own data](../docs/your-data.md) has worked

@@ -134,11 +134,11 @@ D = d_dt + 8 * d_dx
 
 # %% [markdown]
 # Now comes the one new idea. "The residual is zero, give or take a little" has the same form as "the height here is 12 cm, give or take 2". So the law is just a further set of observations, with $\mathbf{D}$ in the place of $\mathbf{H}$, the value zero,
-# and an error covariance $\mathbf{Q}$. We already know what to do with observations. The optimal map $\boldsymbol\eta_a$ is the first guess, its error covariance $\mathbf{P}_a$ says where it is free to change, and
+# and an error covariance $\mathbf{Q}$. We already know what to do with observations. The optimal map $\boldsymbol\eta^a$ is the first guess, its error covariance $\mathbf{P}^a$ says where it is free to change, and
 #
-# $$ \boldsymbol\eta = \boldsymbol\eta_a + \mathbf{P}_a \mathbf{D}^T \left(\mathbf{D}\mathbf{P}_a\mathbf{D}^T + \mathbf{Q}\right)^{-1} \left(0 - \mathbf{D}\boldsymbol\eta_a\right). $$
+# $$ \boldsymbol\eta = \boldsymbol\eta^a + \mathbf{P}^a \mathbf{D}^T \left(\mathbf{D}\mathbf{P}^a\mathbf{D}^T + \mathbf{Q}\right)^{-1} \left(0 - \mathbf{D}\boldsymbol\eta^a\right). $$
 #
-# Near the data $\mathbf{P}_a$ is small, so the map stays put. In the gaps it bends to the law. A law that is held only approximately, like this, is called a **weak constraint**.
+# Near the data $\mathbf{P}^a$ is small, so the map stays put. In the gaps it bends to the law. A law that is held only approximately, like this, is called a **weak constraint**.
 #
 # How approximately? We give the residual an error of $\lambda$ times the usual size of $\partial\eta/\partial t$, and call $\lambda$ the **looseness**. Zero would demand the law exactly, and a large one would ignore it.
 
@@ -244,10 +244,10 @@ eddies push each other about, each in its own direction, and no one drift descri
 # The middle term, with $J(a, b) = a_x b_y - a_y b_x$, is the flow carrying its own vorticity. It needs the absolute height, or it will not know of the mean current. It is also a product of $\eta$ with itself, so no fixed matrix $\mathbf{D}$ will do. But the toy's answer is
 # also the change $\boldsymbol\delta$ to the optimal map that makes this cost least:
 #
-# $$ \boldsymbol\delta^T \mathbf{P}_a^{-1} \boldsymbol\delta + \mathbf{r}^T \mathbf{Q}^{-1} \mathbf{r}, \qquad \mathbf{r} = r(\boldsymbol\eta_a + \boldsymbol\delta). $$
+# $$ \boldsymbol\delta^T (\mathbf{P}^a)^{-1} \boldsymbol\delta + \mathbf{r}^T \mathbf{Q}^{-1} \mathbf{r}, \qquad \mathbf{r} = r(\boldsymbol\eta^a + \boldsymbol\delta). $$
 #
 # The first term is the price of leaving the optimal map, and the second that of breaking the law. That makes sense for any law, and we can find its least value by walking downhill. The slope needs the counterpart of $\mathbf{D}^T$, which is called the **adjoint**. We never form
-# $\mathbf{P}_a$, since its inverse is just $\mathbf{P}^{-1} + \mathbf{H}^T\mathbf{R}^{-1}\mathbf{H}$: precisions add.
+# $\mathbf{P}^a$, since its inverse is just $\mathbf{P}^{-1} + \mathbf{H}^T\mathbf{R}^{-1}\mathbf{H}$: precisions add.
 #
 # Last, **the data choose the looseness**, as in Exercises 1 and 2. Every fifth pass is held back, and three loosenesses are tried. The best is kept, with the *weight* on $\boldsymbol\delta$ that best predicts those passes. The stated error is lowered by the share that was gained on them.
 
@@ -306,8 +306,8 @@ lesson.figure(
 NAMES = {"usual": "The usual case", "swath": "With a swath too"}
 NAMES |= {
     "satellites": "{:g} satellites",
-    "noise": "Noise of {:g} m",
-    "speed": "Speed times {:g}",
+    "noise": "Noise {:g}\u00a0m",
+    "speed": "Speed\u00a0×\u00a0{:g}",
 }
 table(
     [

@@ -599,10 +599,10 @@ lesson.figure(
 # ## On your own data
 #
 # ```bash
-# eddybook heat-flux mooring.csv -o flux.csv
+# eddybook heat-flux mooring.csv -o flux.csv --prior earlier_flux.csv
 # eddybook heat-flux sst.nc stress.nc shortwave.nc ssh.nc -o flux.nc
 # ```
 #
 # The command runs the same model and the same two steps, but with a state at every point, as the paper's
-# discussion proposes. It therefore needs no EOFs, and it fits its gain to the record. Its mean is the budget's own, errors and all.
+# discussion proposes. It therefore needs no EOFs, and it fits its gain to the record. Since a climatology is so hard to beat, `--prior` takes the seasonal cycle from a record of the flux in other years, and learns there how far to trust the budget.
 # Give it the mixed-layer depth if you can. [Using your own data](../docs/your-data.md) has a worked example.

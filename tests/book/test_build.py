@@ -177,3 +177,13 @@ def test_an_unknown_chapter_lists_the_known(refused):
 def test_only_the_stored_profile_and_seed_can_be_renewed(refused):
     assert "--renew needs" in refused("build", "--renew")
     assert "--renew needs" in refused("build", "--renew", "--profile", "paper", "--seed", 1)
+
+
+def test_a_partial_book_may_link_to_a_section_of_a_chapter_that_it_lacks(run, write_chapter):
+    write_chapter(CHAPTER + "\n# %% [markdown]\n# See [this](primer.py#aliasing).\n")
+    root = notebooks.project_root()
+    (root / "_toc.yml").write_text(TOC + "  - file: chapters/primer\n")
+    (root / "chapters" / "primer.py").write_text("# %% [markdown]\n# # Primer\n#\n# ## Aliasing\n")
+    status, _, errors = run("build", "dynamic_interpolation", "--out", "out")
+    assert status == 0, errors
+    assert "left the chapter out" in Path("out/html/chapters/primer.html").read_text()

@@ -88,3 +88,9 @@ def test_each_exercise_is_numbered_and_followed_by_an_answer_that_runs(study):
         assert "Predict" in cells[n].source or "predict" in cells[n].source
         assert all("solution" in cell.metadata.tags for cell in cells[n + 1 : n + 3])
         assert "lesson.answer(" in cells[n + 2].source
+
+
+@every_chapter
+def test_no_table_swallows_the_text_after_it(study):
+    for page in notebooks.pages(study):
+        assert not re.findall(r"^# \|.*\n# [^|].*", notebooks.source(page).read_text(), re.M)

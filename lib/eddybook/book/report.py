@@ -82,7 +82,7 @@ class Report(Page):
                 claims.READINGS_RECORD
             )
             source = "All the values are from the paper-scale run. "
-        listed, rows = [reading.listed() for reading in shown], []
+        listed, rows, left_out = [reading.listed() for reading in shown], [], None
         for claim in self._claims.values():
             cells = [
                 self._scored(claim, entries.get(one.key(claim), {}), one.was_chosen_for(claim))
@@ -92,8 +92,12 @@ class Report(Page):
             ]
             if any(cells):
                 primary = self._scored(claim, entries.get(claim.id, {}))
-                label = tables.with_note(claim.quantity, claim.id)
+                quantity = claim.quantity
+                if left_out and quantity.startswith("The same"):  # as a row that is not shown
+                    quantity = f"As “{left_out.quantity}”{quantity.removeprefix('The same')}"
+                label = tables.with_note(quantity, claim.id)
                 rows.append([label, tables.paper_and_band(claim), primary, *cells])
+            left_out = None if any(cells) else claim
         header = ["Claim", "Paper, band", "Primary", *(reading.title for reading in shown)]
         return tables.table(header, rows, source + readings.HINDSIGHT)
 

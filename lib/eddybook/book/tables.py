@@ -66,7 +66,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], footnote: str
         [footnote, *(key for key in (CHANGED, NEAR_EDGE) if key[0] in body)]
     ).strip()
     note = f"<p><small>{html.escape(footnote)}</small></p>" if footnote else ""
-    style = "run-table folding" if len(header) > 2 else "run-table"
+    is_wide = len(header) > 4 and header[0] == "Claim"
+    style = "run-table" + " folding" * (len(header) > 2) + " wide" * is_wide
     return HTML(
         f'<div class="{style}"><table class="table"><thead>{row(header, "th")}</thead>'
         f"<tbody>{body}</tbody></table>{note}</div>"

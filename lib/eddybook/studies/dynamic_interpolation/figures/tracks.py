@@ -26,7 +26,7 @@ def _as_map(ax: Axes) -> None:
 
 def problem() -> Figure:
     """Where two nadir altimeters and a swath look, in one day, in four and in twelve."""
-    fig, axes = style.panels("One day", "Four days", "Twelve days", height=3.1, sharey=True)
+    fig, axes = style.panels("One day", "Four days", "Twelve days", height=3.4, sharey=True)
     rng, centre = np.random.default_rng(5), in_space(LATITUDE, 0.0)
     looks = {"A swath": (orbits.SWOT, "0.75"), "Jason": (orbits.JASON, style.BLUE)}
     for name, (orbit, colour) in (looks | {"Sentinel-3": (orbits.SENTINEL, style.RED)}).items():

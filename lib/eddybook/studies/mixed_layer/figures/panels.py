@@ -29,7 +29,7 @@ def maps(fields: dict[str, np.ndarray], limit: float, label: str) -> Figure:
     for ax, (title, field) in zip(axes.flat, fields.items(), strict=True):
         image = style.show(ax, LONGITUDE, LATITUDE, sea_only(field), limit, title)
         style.as_map(ax, MIDDLE_LATITUDE)
-        ax.set(xticks=range(285, 306, 5), yticks=range(34, 43, 4))
+        ax.set(xticks=range(285, 305, 5), yticks=range(34, 43, 4))
     fig.colorbar(image, ax=axes, label=label, extend="both", shrink=0.9)
     return fig
 

@@ -46,7 +46,7 @@ lesson.figure(
     figures.tracks.problem(),
     alt="A few tracks cross a box of ocean in one day, and a coarse net of them in twelve.",
     caption="""
-    **The problem.** Where three simulated altimeters look, in a box about 1000 km wide. Two are *nadir* altimeters, which see only the line beneath them, and one sees a *swath*. By the time that they have covered the box,
+    **The problem.** Where three simulated altimeters look, in a box of open sea about 1000 km wide. Two are *nadir* altimeters, which see only the line beneath them, and one sees a *swath*. By the time that they have covered the box,
     its eddies have moved.
     """,
 )
@@ -123,7 +123,7 @@ The fit chooses {scales[0]} km and {scales[1]} days. The eddies really last 25 d
 #
 # $$ \frac{\partial\eta}{\partial t} + 8\,\frac{\partial\eta}{\partial x} = 0. $$
 #
-# On our grid the left side is a matrix $\mathbf{D}$ times the vector of all the heights, at all places and days. Call $\mathbf{D}\boldsymbol\eta$ the **residual**: it is what a map leaves of the law.
+# On our grid the left side is a matrix $\mathbf{D}$ times the vector of all the heights, at all places and days. Call $\mathbf{D}\boldsymbol\eta$ the **residual**: it is what a map leaves of the law. Below, `np.kron` builds each derivative from two small matrices, one that acts on the days and one on the places.
 
 # %%
 next_day, east = np.eye(40, k=1)[:-1], np.roll(np.eye(40), 1, axis=1)
@@ -140,7 +140,7 @@ D = d_dt + 8 * d_dx
 #
 # Near the data $\mathbf{P}^a$ is small, so the map stays put. In the gaps it bends to the law. A law that is held only approximately, like this, is called a **weak constraint**.
 #
-# How approximately? We give the residual an error of $\lambda$ times the usual size of $\partial\eta/\partial t$, and call $\lambda$ the **looseness**. Zero would demand the law exactly, and a large one would ignore it.
+# How approximately? We give the residual an error of $\lambda$ times the rms of $\partial\eta/\partial t$ in the optimal map, and call $\lambda$ the **looseness**. Zero would demand the law exactly, and a large one would ignore it.
 
 # %%
 P = covariance(everywhere, everywhere, *scales)
@@ -188,6 +188,8 @@ residual = -(0.01**2) * drift.residual(optimal.reshape(40, 1, 40))[0]
 lesson.agrees("the residual", D @ optimal, residual.ravel(), tolerance=1e-4)
 
 # %% [markdown]
+# The exercises use `rms`, the root of the mean square.
+#
 # **Exercise 1: The wrong way.** Reverse the current in the law. Predict whether the map is then as good as plain OI, or worse. Check, and explain how a program could protect itself without knowing the truth.
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
@@ -207,11 +209,15 @@ Worse: it errs by {rms(backward - truth):.1f} cm, against {rms(optimal - truth):
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 tight, loose = (with_dynamics(D, looseness) for looseness in (0.05, 20))
+left = (D @ truth).reshape(39, 40)
+honest = with_dynamics(D, rms(left) / np.sqrt(usual_change))
+memory = np.mean(left[1:] * left[:-1]) / rms(left) ** 2
 
 # %% tags=["solution", "remove-input"] jupyter={"source_hidden": true}
 lesson.answer(f"""
 They err by {rms(tight - truth):.1f}, {rms(dynamic - truth):.1f} and {rms(loose - truth):.1f} cm. The loosest is nearly plain OI. The tightest allows the eddies to do nothing but drift, so it takes data from weeks ago at face value. But these eddies also grow and fade: the truth's own
-residual is {rms(D @ truth) / np.sqrt(usual_change):.1f} times the usual change, and not 0.05. Too much faith in a good law is worse than having none.
+residual is {rms(D @ truth) / np.sqrt(usual_change):.1f} times the usual change, and not 0.05. Even that is too tight a looseness, and errs by {rms(honest - truth):.1f} cm. Our Q treats the residuals as independent, but one day's correlates at
+{memory:.2f} with the next, so they say less than their number suggests. Too much faith in a good law is worse than having none.
 """)
 
 # %% [markdown]
@@ -232,29 +238,31 @@ eddies push each other about, each in its own direction, and no one drift descri
 #
 # The library takes the same two steps on the sphere. The first is OI, with two changes from the toy's.
 #
-# **A richer covariance.** It has three parts, each with its own size, length and time: eddies, which may drift; a regional part; and a basin-wide one. Each mission has its own noise. Each *pass*, which is one crossing by one satellite, also has an error that all its points share. These are fitted by maximum likelihood. The eddies'
-# are then fitted again in each region, as far as its data insist.
+# **A richer covariance.** It has three parts, each with its own size, length and time: eddies, which may drift; a regional part; and a basin-wide one. Each mission has its own noise. Each *pass*, which is one crossing by one satellite, also has an error that all its points share. These are fitted by maximum likelihood. The eddies' part
+# is then fitted again in each region, with a penalty for straying from the overall values. The drift matters: in the toy it beats even the dynamics (Exercise 3), so a fair rival needs it.
 #
-# **Patches.** The cost of a solve grows as the cube of the number of points. So the map is made in overlapping patches and windows of time, each from its thousand most useful points, and they are faded into each other. A patch uses no point that lies across land from it.
+# **Patches.** The cost of a solve grows as the cube of the number of points. So the map is made in overlapping patches and windows of time, each from about the thousand nearest points, and they are faded into each other. A patch uses no point that lies across land from it.
 #
 # In the second step the law is the conservation of PV, as in the last lesson. In terms of the height, with the Rossby radius $L_R$, its residual is
 #
 # $$ r(\eta) = \left(\nabla^2 - \frac{1}{L_R^2}\right) \frac{\partial\eta}{\partial t} + \frac{g}{f} J(\eta, \nabla^2\eta) + \beta \frac{\partial\eta}{\partial x}. $$
 #
-# The middle term, with $J(a, b) = a_x b_y - a_y b_x$, is the flow carrying its own vorticity. It needs the absolute height, or it will not know of the mean current. It is also a product of $\eta$ with itself, so no fixed matrix $\mathbf{D}$ will do. But the toy's answer is
-# also the change $\boldsymbol\delta$ to the optimal map that makes this cost least:
+# The middle term, with $J(a, b) = a_x b_y - a_y b_x$, is the flow carrying its own vorticity. It needs the absolute height, or it will not know of the mean current. It is also a product of $\eta$ with itself, so no fixed matrix $\mathbf{D}$ will do.
+#
+# We get round that by writing the update another way. The primer's blend of two numbers is also the $x$ that makes $(x - x^f)^2 / P + (y - x)^2 / R$ least: set the derivative to zero, and the gain $P / (P + R)$ comes out. In the same way, the toy's answer is
+# the change $\boldsymbol\delta$ to the optimal map that makes this cost least:
 #
 # $$ \boldsymbol\delta^T (\mathbf{P}^a)^{-1} \boldsymbol\delta + \mathbf{r}^T \mathbf{Q}^{-1} \mathbf{r}, \qquad \mathbf{r} = r(\boldsymbol\eta^a + \boldsymbol\delta). $$
 #
-# The first term is the price of leaving the optimal map, and the second that of breaking the law. That makes sense for any law, and we can find its least value by walking downhill. The slope needs the counterpart of $\mathbf{D}^T$, which is called the **adjoint**. We never form
-# $\mathbf{P}^a$, since its inverse is just $\mathbf{P}^{-1} + \mathbf{H}^T\mathbf{R}^{-1}\mathbf{H}$: precisions add.
+# The first term is the price of leaving the optimal map, and the second that of breaking the law. That makes sense for any law, and we can find its least value by walking downhill. The slope needs the counterpart of $\mathbf{D}^T$, which is called the **adjoint**: it says how much each height is to blame for the residuals. $\mathbf{Q}$ is again $\lambda^2$ times the usual variance of the equation's first term, now for each wavelength. We never form
+# $\mathbf{P}^a$, since its inverse is just $\mathbf{P}^{-1} + \mathbf{H}^T\mathbf{R}^{-1}\mathbf{H}$, as $1/P^a = 1/P + 1/R$ is for one number.
 #
-# Last, **the data choose the looseness**, as in Exercises 1 and 2. Every fifth pass is held back, and three loosenesses are tried. The best is kept, with the *weight* on $\boldsymbol\delta$ that best predicts those passes. The stated error is lowered by the share that was gained on them.
+# Last, **the data choose the looseness**, as in Exercises 1 and 2. Every fifth pass is held back, and loosenesses of 0.5, 1.2 and 3 are tried. The final map is $\boldsymbol\eta^a + w\,\boldsymbol\delta$, with the looseness and the **weight** $w$, from 0.2 to 1.2, that best predict those passes. A small weight guards against a poor law. One above 1 says that the change was too timid. The stated error is lowered by the share that was gained on them.
 
 # %% [markdown]
 # ## When do dynamics pay?
 #
-# Our truth is the three-layer ocean of the last lesson's [report](reports/dynamic_interpolation.py#the-calibration). It lacks small fronts, and so is kinder to the law than a real sea. We fly satellites over it on the orbits of real ones, and add white noise. The rival is the library's
+# Our truth is the three-layer ocean of the last lesson's [report](reports/dynamic_interpolation.py#the-calibration). It lacks small fronts, and so is kinder to the law than a real sea. It is an open sea, whose longitudes mean nothing. We fly satellites over it on the orbits of real ones, and add white noise. The rival is the library's
 # own OI, with all of that covariance fitted to the same tracks. Neither method is told anything of the truth, but for the dynamic one's Rossby radius and mean current.
 
 # %%
@@ -282,14 +290,14 @@ lesson.figure(
     figures.tracks.one_day(result["shown"]),
     alt="A true map, two estimates of it, and their errors, which lie between the tracks.",
     caption=f"""
-    **One day of the simulated ocean, with {satellites} satellites.** The dots are the tracks within three days of it. Both maps find the large eddies. (d) The error that OI states is least under those tracks, and (e, f) the actual errors lie between them. Over all the scored days
+    **One day of the simulated ocean, with {satellites} satellites.** The dots are the tracks within three days of it. Both maps find the large eddies. (d) The error that OI states is least under those tracks. (e, f) The actual errors are in small features. The dynamics lessen most of them, but not all. Over all the scored days
     the rms error is {errors["optimal"]} cm for OI and {errors["dynamic"]} with dynamics, where guessing zero leaves {number(100 * np.sqrt(usual["signal"].mean()))}.
     """,
     turbulent=True,
 )
 
 # %% [markdown]
-# Now we change one thing at a time. To change the eddies' speed, we use a property of the equations: a flow that is twice as high goes twice as fast, in the same patterns. The noise is scaled with it.
+# Now we change one thing at a time. To change the eddies' speed, we use a property of the equations: with twice the height, the mean current, $\beta$ and friction, a flow goes twice as fast in the same patterns. The noise is scaled with it. The dynamic method keeps the Earth's own $\beta$, which is a small handicap. At paper scale we run each case on two independent truths.
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 lesson.figure(
@@ -335,8 +343,8 @@ table(
 # %% [markdown]
 # At paper scale the dynamics pay in every case, by a quarter to a half of the error variance.
 #
-# - **Satellites.** The share hardly depends on their number. Compare the curves in panel (a): four satellites with dynamics map about as well as eight without.
-# - **Noise** matters most. That is what we should expect of a law with three derivatives of the height. It needs the short waves, which noise hides first.
+# - **Satellites.** The share is the same with two as with four. With eight it may be less, but the two truths disagree. Compare the curves in panel (a): four satellites with dynamics map about as well as eight without.
+# - **Noise** changes the share most. That is what we should expect of a law with three derivatives of the height. It needs the short waves, which noise hides first.
 # - **Speed.** Slow eddies, which OI already follows well, gain least. Fast ones gain no more than the usual ones, and both maps of them are much worse.
 # - **The stated errors** are fair, though mostly a tenth to a fifth too small.
 #
@@ -350,7 +358,7 @@ table(
 # - Hold some data back, and let them say how far to believe the law.
 #
 # **When not to use it.** Use plain OI where the eddies are weak or slow, or too small for the tracks to catch. On real tracks in the Mediterranean the dynamics gain far less than here, as [the manual](../docs/mapping.md) shows. Real seas also have wind, tides and
-# slopes, which the propagator lacks and our twin nearly does too. So test on your own tracks first.
+# slopes, which the law lacks and our twin nearly does too. So test on your own tracks first.
 #
 # ## On your own tracks
 #

@@ -13,7 +13,8 @@ PACKAGE = project_root() / "lib" / "eddybook"
 LAYERS = (
     "errors earth shipped progress cluster parallel experiment numerics kernels models diagnostics"
 )
-LAYERS = f"{LAYERS} estimation io methods style plots studies book commands interrupts cli".split()
+LAYERS = f"{LAYERS} estimation io methods style plots studies book"
+LAYERS = f"{LAYERS} compiling commands interrupts cli".split()
 MODULES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
     for path in PACKAGE.rglob("*.py")

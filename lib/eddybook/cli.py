@@ -99,7 +99,10 @@ def _parser() -> argparse.ArgumentParser:
         name: str, run: Callable[..., Any], *groups: Callable[..., None]
     ) -> Callable[..., Any]:
         sub = choices.add_parser(
-            name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+            name,
+            help=str(run.__doc__).partition("\n")[0],
+            description=run.__doc__,
+            allow_abbrev=False,
         )
         sub.set_defaults(run=run)
         for group in groups:
@@ -190,7 +193,8 @@ def _parser() -> argparse.ArgumentParser:
         "--model",
         default="3.15",
         metavar="EQUATION",
-        help="3.15 (the default), 3.15-split, 3.17, 3.18, 3.19, 3.20, 3.20-curl or 3.21",
+        help="3.15 (the default), 3.15-split or 3.17, for a steady flow over a flat bottom; 3.18 "
+        "or 3.19, over relief; 3.20 or 3.20-curl, the whole balance; 3.21, with the SSH's past",
     )
     add(
         "--band",
@@ -254,7 +258,8 @@ def _name_options(add: Callable[..., Any]) -> None:
         action="append",
         default=[],
         metavar="QUANTITY=VARIABLE",
-        help="a variable that has an unusual name",
+        help="a variable with an unusual name; the quantities are sst, tau_x, tau_y, shortwave, "
+        "mld, wind_u, wind_v, wind_speed, wind_direction, net_heat_flux, pressure and relief",
     )
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib.util
+import logging
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
@@ -11,6 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from eddybook.errors import EddybookError, InputError
+
+log = logging.getLogger("eddybook")
 
 BOOK_MODULES = ("papermill", "jupytext", "jupyter_book", "matplotlib", "ipykernel")
 PICTURES = (".png", ".pdf", ".svg")
@@ -38,6 +41,12 @@ def _check_before_work(args: argparse.Namespace, *others: str, gridded: bool = F
         if args.output is not None and args.plot.resolve() == args.output.resolve():
             raise InputError(f"--plot and -o both name {args.plot}")
         writer.check_output(args.plot, inputs)
+    if args.box is not None and args.box[0] > args.box[1] > args.box[0] - 90:
+        log.warning("the box runs east from %g, round the globe, to %g", *args.box[:2])
+    if args.run is not run_eddies:  # which has no kernels
+        from eddybook.compiling import announced
+
+        args.cleanup.enter_context(announced())
     if getattr(args, "scheduler", None) is not None:
         from eddybook.cluster import Cluster
 
@@ -139,7 +148,9 @@ def run_eddies(args: argparse.Namespace) -> None:
     count = writer.write_rows(blocks, args.output, "Ocean eddies", args.history)
     if args.plot:
         picture.draw(args.plot)
-    print(f"found {count} eddies in {len(ssh)} map(s)", file=sys.stderr)
+    print(
+        f"found {count} {'eddy' if count == 1 else 'eddies'} in {len(ssh)} map(s)", file=sys.stderr
+    )
 
 
 def run_map(args: argparse.Namespace) -> None:
@@ -180,7 +191,10 @@ def run_map(args: argparse.Namespace) -> None:
 
 
 def run_heat_flux(args: argparse.Namespace) -> None:
-    """Estimate the net surface heat flux from SST, at a mooring (CSV) or on a grid."""
+    """Estimate the net surface heat flux from SST, at a mooring (CSV) or on a grid.
+
+    The inputs are time, sst, shortwave, the stress (tau_x, tau_y) or the wind, and if possible mld.
+    """
     from eddybook.experiment import Workers
     from eddybook.io import writer
     from eddybook.io.quantities import NET_FLUX

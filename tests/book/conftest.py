@@ -16,6 +16,8 @@ def edit_library(tmp_path, monkeypatch):
         assert old in text
         (copy / name).write_text(text.replace(old, new))
         code_hash._scan.cache_clear()
+        code_hash._text.cache_clear()
 
     yield edit
     code_hash._scan.cache_clear()
+    code_hash._text.cache_clear()

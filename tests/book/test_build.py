@@ -108,7 +108,7 @@ def test_build_makes_offline_pages_and_a_row_for_every_claim(run, write_chapter)
     assert "<p>The <em>gain</em> is 1.75.</p>" in page
     tabbed = r'sd-tab-label.*First.*<figure.*alt="Nothing.".*<figcaption.*Seed <strong>1</strong>'
     assert re.search(tabbed, page, re.DOTALL)
-    assert '"reports/dynamic_interpolation.html"><span class="doc std std-doc">the report' in page
+    assert '"reports/dynamic_interpolation.html"><span class="std std-doc">the report' in page
     assert "lesson.say" not in re.sub("<.*?>", "", page)
     assert "caption-number" not in page
     assert "mathjax/tex-chtml.js" in page

@@ -136,3 +136,10 @@ def test_a_csv_s_other_names_and_a_single_depth(mooring, run, refused):
     np.testing.assert_allclose(
         pd.read_csv("out.csv").net_heat_flux, estimate_heat_flux(mooring).net_heat_flux, 1e-6
     )
+
+
+@pytest.mark.parametrize("days", [28, 34, 70])
+def test_the_shortest_records(mooring, days):
+    flux = estimate_heat_flux(mooring.isel(time=slice(days))).net_heat_flux
+    assert len(flux) == days // 7
+    assert abs(flux - mooring.planted.interp(time=flux.time)).max() < 25

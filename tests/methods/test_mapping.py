@@ -116,6 +116,35 @@ def test_flags_fills_and_spikes_are_dropped_and_counted(fly, waves):
     assert file.points.pass_number.max() == 35
 
 
+def test_a_mean_topography_is_not_the_height_whatever_its_standard_name(fly, waves):
+    tracks = fly(waves, name="sla_unfiltered")
+    tracks.sla_unfiltered.attrs["standard_name"] = "sea_surface_height_above_sea_level"
+    tracks["mdt"] = (0.5 + 0 * tracks.latitude).assign_attrs(
+        standard_name="sea_surface_height_above_geoid", units="m"
+    )
+    file = read_track(tracks, None, None)
+    assert (file.name, file.absolute) == ("sla_unfiltered", False)
+
+
+def test_swots_level_2_gets_its_crossover_calibration_and_its_flags():
+    north, east = np.meshgrid(np.arange(30, 31, 0.02), np.arange(-45, -44, 0.02), indexing="ij")
+    roll, bits = 0.8 * (east + 44.5), np.where(north > 30.89, 2, 0)
+    fields = {"ssha_karin_2": 0.1 - roll + 0.05 * bits, "height_cor_xover": roll}
+    fields |= {"ssha_karin_2_qual": bits, "latitude": north, "longitude": east}
+    swath = xr.Dataset({name: (("line", "pixel"), values) for name, values in fields.items()})
+    swath.ssha_karin_2.attrs |= {"units": "m", "quality_flag": "ssha_karin_2_qual"}
+    swath.ssha_karin_2_qual.attrs |= {"flag_masks": [1, 2], "flag_meanings": "degraded large_delta"}
+    file = read_track(swath.assign_attrs(time_coverage_start="2023-04-01"), None, None)
+    np.testing.assert_allclose(file.points.height, 0.1)
+    assert file.flagged == np.count_nonzero(bits)
+
+
+def test_a_mission_that_reads_high_is_levelled(missions, optimal):
+    high = missions[0].assign(sla=missions[0].sla.copy(data=missions[0].sla + 0.2))
+    found = eddybook.map_tracks([high, missions[1]], **BOX)
+    assert rms((found.sla - 0.1 - optimal.sla).values) < 0.01
+
+
 def test_a_csv_gives_the_netcdfs_map(fly, waves, run):
     tracks = fly(waves, passes=5).round(5)
     tracks.to_netcdf("tracks.nc")

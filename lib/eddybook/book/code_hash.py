@@ -68,18 +68,23 @@ def _digest(tree: ast.AST) -> str:
 
 
 @functools.cache  # a running process keeps the code that it imported, so this must not follow edits
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
+
+
+@functools.cache
 def _scan(path: Path) -> tuple[str, tuple[str, ...]]:
     if path.suffix != ".py":
         return hashlib.sha256(path.read_bytes()).hexdigest(), ()
-    tree = ast.parse(path.read_text(encoding="utf-8"))
+    tree = ast.parse(_text(path))
     return _digest(tree), tuple(_mentions(tree))
 
 
 def pin_library() -> None:
-    """Hash the library as it is now, so that later edits are not credited to this process."""
+    """Read the library as it is now, so that later edits are not credited to this process."""
     for path in PACKAGE.rglob("*.py"):
         if "_bundle" not in path.relative_to(PACKAGE).parts:
-            _scan(path)
+            _text(path)
 
 
 def library_hash(names: Iterable[str]) -> str:

@@ -53,7 +53,7 @@ def resolved_km(spectra: Spectra) -> float:
 
     NaN if it does so at the longest wave already, and the shortest wave's length if it never does.
     """
-    ratio, wavenumber = spectra.error / spectra.signal, spectra.wavenumber
+    ratio, wavenumber = spectra.error / (spectra.signal + 1e-300), spectra.wavenumber
     if not (ratio >= 0.5).any():
         return float(1 / wavenumber[-1])
     if not (n := int(np.argmax(ratio >= 0.5))):

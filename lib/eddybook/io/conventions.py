@@ -18,9 +18,9 @@ _STANDARD = re.compile(
 # These say how a variable was stored, or name things that the result may lack.
 _STALE = re.compile(
     "missing_value|scale_factor|add_offset|flag_.*|formula_terms|climatology|compress|calendar"
-    "|Conventions|featureType|cf_role|geometry|axis|computed_standard_name"
+    "|Conventions|featureType|cf_role|geometry|computed_standard_name"
 )
-_AXES = {"time": "T", "latitude": "Y", "longitude": "X"}
+_AXES: dict = {"time": "T", "latitude": "Y", "longitude": "X", "depth": "Z", "height": "Z"}
 _COMPASS = {"degrees_north": "latitude", "degrees_east": "longitude"}
 
 
@@ -33,10 +33,7 @@ def conforming(dataset: xr.Dataset, title: str, history: str, clock: str | None)
             dataset[name] = variable.astype(np.int32 if fits else np.float64)
     for name, variable in dataset.variables.items():
         given = variable.attrs | ({"standard_name": "time"} if name == clock else {})
-        attrs = _attributes(str(name), given, variable.dims)
-        if variable.dims == (name,) and attrs.get("standard_name") in _AXES:
-            attrs["axis"] = _AXES[attrs["standard_name"]]
-        variable.attrs = attrs
+        variable.attrs = _attributes(str(name), given, variable.dims)
     source = f"eddybook {__version__}"
     return dataset.assign_attrs(Conventions="CF-1.8", title=title, source=source, history=history)
 
@@ -49,6 +46,8 @@ def _attributes(name: str, given: dict, dims: tuple) -> dict[str, Any]:
             attrs[key] = value
     if (axis := _COMPASS.get(str(attrs.get("units")))) is not None:
         attrs["standard_name"] = axis
+    if dims == (name,) and name.lower() in ("depth", "height"):
+        attrs["standard_name"] = name.lower()
     if attrs.get("standard_name") in ("depth", "height") or "positive" in attrs:
         down = attrs.get("standard_name") == "depth" or str(attrs.get("positive")).lower() == "down"
         attrs["positive"] = "down" if down else "up"
@@ -66,7 +65,9 @@ def _attributes(name: str, given: dict, dims: tuple) -> dict[str, Any]:
     for key in ("long_name", "comment", "references", "source", "institution"):
         if key in attrs:
             attrs[key] = str(attrs[key])
-    return {"long_name": str(attrs.get("standard_name", name)).replace("_", " ")} | attrs
+    if attrs.pop("axis", None) and dims == (name,) and attrs.get("standard_name") in _AXES:
+        attrs["axis"] = _AXES[attrs["standard_name"]]
+    return attrs if "standard_name" in attrs else {"long_name": name.replace("_", " ")} | attrs
 
 
 def _is_unit(text: object, like: str | None = None) -> bool:

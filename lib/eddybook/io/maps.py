@@ -155,6 +155,8 @@ class Maps:
         result.attrs = _fresh_attrs(field)
         unit = self._units[self._first]
         result.attrs["units"] = unit.name
+        if "standard_name" not in result.attrs:  # CF asks for one or the other
+            result.attrs.setdefault("long_name", self.quantity.description)
         return result
 
     def label(self, values: np.ndarray, dates: np.ndarray | None = None) -> xr.DataArray:

@@ -45,8 +45,8 @@ TRACK_HEIGHT = replace(
     SSH,
     names="adt adt_unfiltered adt_filtered sla_unfiltered sla sla_filtered ssha_filtered ssha "
     "ssha_unfiltered ssha_karin_2 ssha_karin ssha_noiseless sea_level_anomaly ssh "
-    "sea_surface_height zos height ssh_smoothed",
-    lesser="ssh_smoothed",
+    "sea_surface_height zos height ssh_obs ssh_smoothed ssh_model",
+    lesser="ssh_smoothed ssh_model",
     standard_names="sea_surface_height_above_geoid sea_surface_height_above_sea_level "
     "sea_surface_height_above_mean_sea_level",
     impostors="mean dynamic topo|^ mean sea surface",

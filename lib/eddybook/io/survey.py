@@ -16,6 +16,7 @@ from eddybook.estimation.mapping.points import KM_PER_DEGREE, Points, averaged
 from eddybook.estimation.mapping.sea import is_sea
 from eddybook.io import axes, times
 from eddybook.io.maps import Maps
+from eddybook.io.offsets import mission_offsets
 from eddybook.io.quantities import MDT
 from eddybook.io.selection import Source, alone, as_datasets, check_mapping, check_units_used
 from eddybook.io.tracks import EPOCH, TrackFile, read_track
@@ -111,9 +112,22 @@ class Survey:
             raise InputError("no good point of the tracks lies in the box, or near it")
         self.points = _without_repeats(Points.joined(parts))
         self.all_points = Points.joined(every) if keep_all else self.points[:0]
+        self._level_missions()
         if len(self.points) < FEWEST_POINTS:
             raise InputError(
                 f"the tracks give {len(self.points)} averaged points, of {FEWEST_POINTS} needed"
+            )
+
+    def _level_missions(self) -> None:
+        if (offsets := mission_offsets(self.points, len(self.missions))).any():
+            pairs = zip(self.missions, 100 * offsets, strict=True)
+            log.warning(
+                "the missions disagree where they cross, so these offsets in cm are removed: %s",
+                ", ".join(f"{name} {offset:+.1f}" for name, offset in pairs),
+            )
+            self.points, self.all_points = (
+                replace(points, height=points.height - offsets[points.mission])
+                for points in (self.points, self.all_points)
             )
 
     def _mission(self, name: str, file: TrackFile, spans: dict[str, list]) -> int:

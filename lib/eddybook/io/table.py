@@ -136,6 +136,7 @@ def _plain(name: str) -> str:
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
     match = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", cell, re.DOTALL)
+    match = match or re.fullmatch(r"(sla|adt|ssha?|mld)[_ ]([cm]?m)", cell.strip(), re.IGNORECASE)
     return (_plain(match[1]), match[2].strip()) if match else (_plain(cell), "")
 
 
@@ -168,10 +169,10 @@ def _split(
                     for number, cells in _rows(lines[start + 1 :], delimiter)
                     if any(cells) and cells != header and not cells[0].startswith("#")
                 }
-    columns = ", ".join(names[0] for names in choices)
+    columns = ", ".join(name for names in choices for name in names[: 1 + 4 // len(choices)])
     raise InputError(
-        f"{path} has no header row with a column of dates and any of {columns}, apart by commas, "
-        "semicolons or tabs"
+        f"{path} has no header row that names a column of dates and one such as {columns}; "
+        "--var or --name gives another name, and commas, semicolons or tabs must part the columns"
     )
 
 

@@ -61,6 +61,14 @@ def read_track(dataset: xr.Dataset, var: str | None, units: Mapping[str, str] | 
     given = np.abs(_flat(field.variable, field).astype(float)) < HUGE
     raw = Declared(field, TRACK_HEIGHT, quiet=True).read({}, field.dims).ravel()
     raw = np.where(given, raw, np.nan)
+    raw += _crossover_correction(dataset, field)
+    absolute = _is_absolute(field)
+    if absolute and re.search("ellipsoid", " ".join(map(str, field.attrs.values()))):
+        log.warning(
+            "%r seems to be measured from the ellipsoid, so it holds the geoid; subtract a mean "
+            "sea surface first, or choose an anomaly with --var",
+            name,
+        )
     height, days = raw, _days(field, dataset, origin)
     if np.isfinite(raw).any():
         stated = (units or {}).get(name) or str(field.attrs.get("units", ""))
@@ -81,12 +89,20 @@ def read_track(dataset: xr.Dataset, var: str | None, units: Mapping[str, str] | 
     return TrackFile(
         name,
         origin,
-        _is_absolute(field),
+        absolute,
         [_mission(dataset)] if labels is None else list(missions),
         points[~wild],
         flagged=int(np.sum(given & np.isnan(raw))),
         outliers=int(wild.sum() + np.sum(np.isfinite(raw) & np.isnan(height))),
     )
+
+
+def _crossover_correction(dataset: xr.Dataset, field: xr.DataArray) -> np.ndarray | float:
+    """SWOT's Level 2 heights still hold the satellite's roll. Adding this removes it."""
+    if not (re.fullmatch("ssha?_karin(_2)?", str(field.name)) and "height_cor_xover" in dataset):
+        return 0.0
+    log.info("added 'height_cor_xover', the crossover calibration, to %r", field.name)
+    return _flat(dataset["height_cor_xover"].variable, field)
 
 
 def _flat(variable: xr.Variable, field: xr.DataArray) -> np.ndarray:
@@ -122,7 +138,7 @@ def _with_flags(dataset: xr.Dataset, field: xr.DataArray) -> xr.DataArray:
         own = str(name) in cited or re.fullmatch(rf"({field.name}_|quality_)?flag", str(name))
         if not (general and set(flag.dims) <= set(field.dims) and flag.dtype.kind in "fiub"):
             continue
-        if (zero_good or (own and not meanings)) and not re.search(
+        if (zero_good or (own and (not meanings or "flag_masks" in flag.attrs))) and not re.search(
             rf"not for {field.name}\b", words
         ):
             good = np.atleast_1d(flag.attrs.get("flag_values", 0))[0]

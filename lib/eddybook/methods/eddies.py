@@ -59,7 +59,8 @@ def eddy_blocks(
     shortest = 4e-3 * np.median(np.diff(mesh.y))
     if not shortest <= cutoff < np.inf:
         raise InputError(
-            f"the cutoff must be {shortest:.0f} km or more, four grid steps; got {cutoff:g}"
+            f"the cutoff, {cutoff:g} km, must be four grid steps or more; give --cutoff "
+            f"{np.ceil(shortest):.0f} or above"
         )
     maps.drop_empty()
     if np.abs(maps.latitude).min() < earth.EQUATORIAL_BAND:

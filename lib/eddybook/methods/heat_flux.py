@@ -185,7 +185,7 @@ class _Budget:
                 residual, depths = budget_residual(model, record, depth)
                 mean_sst = np.where(wet, (record.sst[1:] + record.sst[:-1]) / 2, np.nan)
                 layers = [*smooth_flux(residual, record, self.workers), depths, mean_sst]
-                depth = depths[min(start + stride - OVERLAP - first, len(depths) - 1)]
+                depth = depths[np.clip(start + stride - OVERLAP - first, 0, len(depths) - 1)]
                 if for_prior:
                     seen, air = record.sst_coverage, record.forcing
                     missing = 1 - (seen + record.sunlight_coverage + record.wind_coverage) / 3

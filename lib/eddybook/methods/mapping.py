@@ -11,8 +11,9 @@ from eddybook.errors import InputError
 from eddybook.estimation.mapping.analysis import Analysis
 from eddybook.estimation.mapping.background import mean_field
 from eddybook.estimation.mapping.covariance import NAMES, NOISES
+from eddybook.estimation.mapping.dynamic import Belief
 from eddybook.estimation.mapping.points import Points
-from eddybook.estimation.sphere_filling import climatological_radius
+from eddybook.estimation.sphere_filling import FULLY_DYNAMIC, climatological_radius
 from eddybook.experiment import Workers
 from eddybook.io.selection import Source
 from eddybook.io.survey import Survey
@@ -99,6 +100,8 @@ def analyses(
             log.warning(
                 "with anomalies and no --mdt, the dynamics know nothing of the mean currents"
             )
+        if np.abs(grid.latitude).min() < FULLY_DYNAMIC:
+            log.warning("the dynamics fade out within %g degrees of the equator", FULLY_DYNAMIC)
         mean = background if survey.mdt is None else fill_from_nearest(survey.mdt)
         radius = climatological_radius(grid.latitude, grid.longitude)
         found["dynamic"] = found["optimal"].with_dynamics(mean, radius)
@@ -149,10 +152,15 @@ def _fit_as_attributes(analysis: Analysis, missions: Sequence[str]) -> dict[str,
     )
     if analysis.dynamics is not None:
         belief = analysis.dynamics[0]
-        log.info(
-            "on tracks held back, the dynamics removed %.0f%% of the error variance, with a "
-            "looseness of %g and a weight of %.2f",
-            *(100 * belief.gain, belief.looseness, belief.weight),
-        )
+        if belief == Belief():
+            log.warning(
+                "too few tracks lie in open sea to test the dynamics, so they are held loosely"
+            )
+        else:
+            log.info(
+                "on tracks held back, the dynamics removed %.0f%% of the error variance, with a "
+                "looseness of %g and a weight of %.2f",
+                *(100 * belief.gain, belief.looseness, belief.weight),
+            )
         fit |= {f"dynamics_{name}": value for name, value in vars(belief).items()}
     return fit | {"noise_cm": noises, "regions_fitted": len(analysis.statistics.centres)}

@@ -11,8 +11,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.dates import ConciseDateFormatter
+from matplotlib.dates import DateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.transforms import ScaledTranslation
 
 from eddybook import style
 from eddybook.earth import DAY
@@ -20,7 +22,7 @@ from eddybook.estimation.mapping.sea import is_sea
 from eddybook.io import times, writer
 
 WIDTH = 10.0  # inches
-NO_DATA = "#eeeeee"
+NO_DATA = "#dfe1e5"
 
 
 @contextlib.contextmanager
@@ -70,13 +72,15 @@ class Chart:
 
     @property
     def stretch(self) -> float:
-        """How much longer a degree north is drawn than a degree east."""
-        return 1 / np.cos(np.radians(np.clip(self.latitude.mean(), -70, 70)))
+        """How much longer a degree north is drawn than one east: true, but for a thin strip."""
+        true = 1 / np.cos(np.radians(np.clip(self.latitude.mean(), -70, 70)))
+        span = np.ptp(self.latitude) / np.ptp(self.longitude)
+        return np.clip(true * span, 0.2, 2.2) / span
 
     def panels(self, figure: Figure, count: int) -> list[Axes]:
         """Panels for maps of this shape: side by side, or one above another if they are wide."""
         shape = self.stretch * np.ptp(self.latitude) / np.ptp(self.longitude)
-        if shape < 0.45 or count == 1:
+        if shape < 0.55 or count == 1:
             figure.set_size_inches(8.5, count * (0.8 + 7 * np.clip(shape, 0.15, 1)))
             return list(figure.subplots(count, 1, squeeze=False, sharex=True)[:, 0])
         wide = min((WIDTH - 1) / count, max(4.5 / shape, 2.3))
@@ -95,22 +99,36 @@ class Chart:
         ax.imshow(sea, ground, vmin=0, vmax=1, origin="lower", extent=edges, zorder=0)  # type: ignore[arg-type]
         style.as_map(ax, 0)
         ax.set(aspect=self.stretch, xlim=edges[:2], ylim=edges[2:])
-        ax.locator_params(nbins=5, steps=[1, 2, 3, 5, 6, 10])
+        shape = self.stretch * (edges[3] - edges[2]) / (edges[1] - edges[0])
+        _tick(ax.xaxis, edges[1] - edges[0], 3 if shape > 1.3 else 5)
+        _tick(ax.yaxis, edges[3] - edges[2], 3 if shape < 0.3 else 5)
         low, high = image.get_clim()
         cut = bool(np.any(self.values < low)), bool(np.any(self.values > high))
         extend = ("neither", "max", "min", "both")[2 * cut[0] + cut[1]]
         spec = ax.get_subplotspec()
         below = spec is not None and spec.get_gridspec().ncols > 1
-        place = ax.inset_axes((0.05, -0.17, 0.9, 0.04) if below else (1.02, 0, 0.025, 1))
+        right, up = (0, -0.5) if below else (0.12, 0)
+        shift = ax.transAxes + ScaledTranslation(right, up, ax.figure.dpi_scale_trans)
+        bounds = (0.05, 0, 0.9, 0.04 / shape) if below else (1, 0, 0.025 * max(shape, 1), 1)
+        place = ax.inset_axes(bounds, transform=shift)
         side = "horizontal" if below else "vertical"
         ax.figure.colorbar(image, place, label=label, extend=extend, orientation=side)
+        place.locator_params(nbins=4)
+
+
+def _tick(axis: Any, span: float, most: int) -> None:
+    """At round numbers of degrees, which over a wide span divide the circle."""
+    wide = next((step for step in (10, 20, 30, 60, 90, 180) if span / step <= most + 1), 180)
+    axis.set_major_locator(
+        MultipleLocator(wide) if span > 30 else MaxNLocator(most, steps=[1, 2, 5])
+    )
 
 
 def limits_of(values: np.ndarray, signed: bool | None = None) -> Any:
     """For a colour scale: one number if it is to be centred on zero, or else two."""
     known = values[np.isfinite(values)]
     low, high = np.percentile(known, [0.5, 99.5]) if known.size else (0.0, 0.0)
-    if signed or (signed is None and low < 0 < high):
+    if signed or (signed is None and min(-low, high) > 0.1 * (high - low)):
         return max(-low, high) or 1.0
     return low, high if high > low else low + 1
 
@@ -121,5 +139,7 @@ def along_time(ax: Axes, dates: np.ndarray) -> np.ndarray:
         ax.set_xlabel(f"Days since {times.label(dates[0])}")
         return times.seconds_since(dates, dates[0]) / DAY
     ax.xaxis_date()
-    ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
+    days = np.ptp(dates) / np.timedelta64(1, "D")
+    form = "%H:%M\n%d %b %Y" if days < 6 else "%d %b\n%Y" if days < 200 else "%b\n%Y"
+    ax.xaxis.set_major_formatter(DateFormatter(form))
     return dates

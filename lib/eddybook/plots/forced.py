@@ -67,8 +67,8 @@ class Flux:
                 mean = self.sums.showing(total / np.where(count > 0, count, np.nan))
                 mean.draw(axes[1], "Mean of the record", FLUX, limits_of(mean.values, True))
                 axes[1].plot(mean.longitude[self.cell[1]], mean.latitude[self.cell[0]], "k*", ms=10)
-                axes[0].set_title("Weekly net heat flux, at the star")
-            style.legend_below(figure, axes[0])
+                axes[0].set_title("Weekly net heat flux, at the star on the map")
+            axes[0].legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3)
 
 
 def _draw_flux(ax: Axes, dates: np.ndarray, series: np.ndarray, title: str) -> None:
@@ -90,9 +90,11 @@ def explained_variance(path: Path, result: xr.Dataset) -> None:
     with picture(path) as figure:
         (ax,) = chart.panels(figure, 1)
         most = limits_of(chart.values, False)[1]
-        chart.draw(ax, f"Regression {result.attrs['model']}", "Variance explained (%)", (0, most))
+        model = result.attrs["model"]
+        own = ", which counts the SSH's own neighbour or past" * model.startswith(("3.15", "3.21"))
+        chart.draw(ax, f"Regression ({model}){own}", "Variance explained (%)", (0, most))
         share = len(j) / max(np.isfinite(chance.values).sum(), 1)
-        label = f"p < 0.05, at {share:.0%} of the points; chance alone would give 5%"
+        label = f"The wind matters (p < 0.05) at {share:.0%} of the points; chance alone gives 5%"
         look: dict = {"ms": 2.5, "mfc": "w", "mec": "k", "mew": 0.4, "label": label}
         ax.plot(chart.longitude[i[shown]], chart.latitude[j[shown]], "o", **look)
         style.legend_below(figure, ax)

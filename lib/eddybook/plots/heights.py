@@ -40,6 +40,8 @@ def filled_map(path: Path, given: Maps, filled: Maps, method: str) -> None:
         maps = {f"Given, {before}": first, f"Linear, {date}": new, f"Given, {then}": last}
         panels = [(values, title, "SSH (cm)", limits) for title, values in maps.items()]
     with picture(path) as figure:
+        if min(since[n], until[n]) < 1e-3:
+            figure.suptitle("No step falls between the given maps, so none was filled")
         for ax, (values, *rest) in zip(chart.panels(figure, 3), panels, strict=True):
             chart.showing(values).draw(ax, *rest)
 
@@ -73,11 +75,13 @@ class Eddies:
         """Each eddy as a circle of its own radius."""
         chart = Chart(self.maps.latitude, self.maps.longitude, 100 * self.maps.read(self.index))
         date = times.label(self.maps.dates[self.index])
-        title = f"{self.found.sizes['eddy']} eddies" + f", {date}" * (date not in ("", "NaT"))
+        title = f"Eddies found: {self.found.sizes['eddy']}" + f", on {date}" * (
+            date not in ("", "NaT")
+        )
         with picture(path) as figure:
             (ax,) = chart.panels(figure, 1)
             chart.draw(ax, title, "SSH (cm)")
-            for polarity, line, mark in (("anticyclonic", "-", "+"), ("cyclonic", "--", "_")):
+            for polarity, line in (("anticyclonic", "-"), ("cyclonic", "--")):
                 own = self.found.isel(eddy=self.found["polarity"].values == polarity)
                 x, y = chart.east_of_edge(own["longitude"].values), own["latitude"].values
                 tall = 2 * own["radius_km"].values / KM_PER_DEGREE
@@ -91,7 +95,7 @@ class Eddies:
                 ax.add_collection(
                     EllipseCollection(wide, tall, 0, **place, **look, **_HALO), autolim=False
                 )
-                ax.plot(x, y, "k" + mark, ms=4, label=polarity.capitalize(), **_HALO)
+                ax.plot([], [], "k" + line, lw=1, label=polarity.capitalize())
             style.legend_below(figure, ax)
 
 
@@ -129,9 +133,10 @@ class MappedTracks:
             )
             most = limits_of(error.values, False)[1]
             error.draw(axes[1], "Its standard error", "Error (cm)", (0, most))
-            for ax, colour in zip(axes, "kw", strict=True):
-                x = chart.east_of_edge(tracks.longitude)
-                ax.plot(x, tracks.latitude, ".", color=colour, ms=1, rasterized=True)
+            # A swath's dots would hide the very part of the map that is known.
+            for ax, colour, shown in zip(axes, "kw", (tracks[~tracks.swath], tracks), strict=True):
+                x = chart.east_of_edge(shown.longitude)
+                ax.plot(x, shown.latitude, ".", color=colour, ms=1, rasterized=True)
             axes[0].lines[0].set_label(f"Data within {TRACK_DAYS} days")
             figure.legend(loc="outside lower center", markerscale=6)
 

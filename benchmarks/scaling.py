@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from eddybook.estimation.mapping.points import in_space
 from eddybook.io.writer import write_netcdf
 from eddybook.numerics.random_fields import random_maps
+from eddybook.studies.dynamic_interpolation import orbits
 
 COMMAND = "import sys, eddybook.cli; assert not eddybook.cli.main()"
 STEP = """
@@ -65,6 +67,28 @@ def write_maps(path: Path, count: int, size: int) -> None:
     write_netcdf([data], path, "Simulated", "benchmark")
 
 
+def write_tracks(path: Path, days: int, degrees: float) -> None:
+    """Four altimeters over a square of the North Pacific, whose sea is a sum of slow waves."""
+    rng, parts = np.random.default_rng(0), []
+    waves, phases = rng.normal(0, [[0.07], [1.8], [1.8]], (3, 60)), rng.uniform(0, 7, 60)
+    for n, orbit in enumerate(orbits.NADIRS):
+        places = np.array(orbits.overflights(orbit, days, in_space(35, -170), 80 * degrees, rng))
+        places = places[:, np.all(np.abs(places[1:] - [[35], [-170]]) < degrees / 2, axis=0)]
+        height = 0.02 * np.cos(places.T @ waves + phases).sum(axis=1)
+        height += rng.normal(0, 0.03, len(height))
+        parts.append([*places, height, np.full(len(height), n)])
+    days, *columns = np.concatenate(parts, axis=1)
+    names = "latitude", "longitude", "sla", "mission"
+    tracks = xr.Dataset({name: ("point", one) for name, one in zip(names, columns, strict=True)})
+    tracks["time"] = "point", days, {"units": "days since 2020-01-01"}
+    tracks.to_netcdf(path)
+
+
+def report(case: str, *words: object) -> None:
+    seconds, peak, _ = measure(COMMAND, *words)
+    print(f"{case}: {seconds:.1f} s, {peak:.0f} MB", flush=True)
+
+
 def main() -> None:
     for size in (64, 128, 256, 512, 1024):
         _, peak, output = measure(STEP, size)
@@ -72,25 +96,20 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         source, out = Path(folder) / "in.nc", Path(folder) / "out.nc"
         for name, (count, size, options) in RUNS.items():
-            for maps, side in ((30, 16), (count, size), (10 * count, size)):
-                write_maps(source, maps, side)
-                if maps == 30:  # the first run may compile
-                    measure(
-                        COMMAND,
-                        name,
-                        source,
-                        "-o",
-                        out,
-                        *options,
-                        *["--cutoff", 900] * (name == "eddies"),
-                    )
-                    if name != "interpolate":
-                        continue
-                seconds, peak, _ = measure(COMMAND, name, source, "-o", out, *options)
-                print(f"{name}, {maps} maps of {side}²: {seconds:.1f} s, {peak:.0f} MB", flush=True)
-    print(
-        f"--help: {measure('import eddybook.cli; eddybook.cli._parser().format_help()')[0]:.2f} s"
-    )
+            write_maps(source, 30, 16)  # the first run may compile
+            measure(
+                COMMAND, name, source, "-o", out, *["--cutoff", 900] * (name == "eddies"), *options
+            )
+            for maps in (count, 10 * count):
+                write_maps(source, maps, size)
+                report(f"{name}, {maps} maps of {size}²", name, source, "-o", out, *options)
+        for days, degrees in ((3, 3), (30, 6), (300, 6), (30, 19)):
+            write_tracks(source, days, degrees)
+            for method in ("optimal", "dynamic"):
+                case = f"map --method {method}, {days} days over {degrees}° each way"
+                report(case, "map", source, "-o", out, "--method", method)
+    seconds = measure("import eddybook.cli; eddybook.cli._parser().format_help()")[0]
+    print(f"--help: {seconds:.2f} s")
 
 
 if __name__ == "__main__":

@@ -356,7 +356,7 @@ CLOCKS = {
     "hhmm cut short": lambda t: {"date": t.strftime("%Y%m%d"), "time": 100 * t.hour},
     "date and hour": lambda t: {"Date": t.strftime("%d %b %Y"), "Hour": t.hour},
     "parts": lambda t: {"#YY": t.year, "MM": t.month, "DD": t.day, "hh": t.hour, "mm": t.minute},
-    "day of year": lambda t: {"year": t.year, "doy": t.dayofyear, "hour": t.hour},
+    "day of year": lambda t: {"year": t.year, "doy": t.day_of_year, "hour": t.hour},
 }
 
 

@@ -190,6 +190,17 @@ def test_refusals(missions, refused, options, cause):
     assert cause in refused("map", "in.nc", "-o", "out.nc", *options)
 
 
+def test_rows_that_cannot_be_placed_are_counted(missions, run, refused):
+    table = missions[0].to_dataframe().reset_index().astype({"latitude": object})
+    table.loc[[3, 40, 41], "latitude"] = ["", "#DIV/0!", 130.0]
+    table.to_csv("in.csv", index=False)
+    status, _, said = run("map", "in.csv", "-o", "out.nc", "--resolution", 1)
+    assert status == 0
+    assert "left out 3 height(s) whose time or position" in said
+    table.assign(sla=np.nan).to_csv("in.csv", index=False)
+    assert "no good 'sla'" in refused("map", "in.csv", "-o", "out.nc")
+
+
 def test_a_gridded_file_is_sent_to_interpolate(ssh, refused):
     ssh.to_netcdf("in.nc")
     assert "`interpolate` reads those" in refused("map", "in.nc", "-o", "out.nc")

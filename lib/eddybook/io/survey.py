@@ -78,10 +78,11 @@ class Survey:
         mean = None if self._mean is None else _filled(self._mean)
         self.missions: list[str] = []
         files, parts, every, spans, passes = [], [], [], dict[str, list](), 0
-        datasets = as_datasets(tracks, "ssh")
+        datasets, good = as_datasets(tracks, "ssh"), 0
         for dataset in steps(datasets, "reading"):
             file = read_track(dataset, var, units)
             files.append(replace(file, points=file.points[:0]))
+            good += len(file.points)
             points = (
                 file.points if self.box is None else file.points[self.contains(file.points, MARGIN)]
             )
@@ -108,6 +109,17 @@ class Survey:
         self.absolute = _are_absolute(files, mean is not None)
         flagged, outliers = sum(f.flagged for f in files), sum(f.outliers for f in files)
         log.info("left out %d flagged point(s), and %d gross outlier(s)", flagged, outliers)
+        if unplaced := [f for f in files if f.unplaced]:
+            log.warning(
+                "left out %d height(s) whose time or position is missing or impossible, the first "
+                "in %s",
+                sum(f.unplaced for f in unplaced),
+                unplaced[0].origin,
+            )
+        if not good:
+            raise InputError(
+                f"the tracks have no good {files[0].name!r} with a time and a position"
+            )
         if not parts:
             raise InputError("no good point of the tracks lies in the box, or near it")
         self.points = _without_repeats(Points.joined(parts))

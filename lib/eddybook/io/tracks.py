@@ -41,6 +41,7 @@ class TrackFile:
     points: Points
     flagged: int
     outliers: int
+    unplaced: int  # heights with no time, or no possible position
 
 
 def read_track(dataset: xr.Dataset, var: str | None, units: Mapping[str, str] | None) -> TrackFile:
@@ -94,6 +95,7 @@ def read_track(dataset: xr.Dataset, var: str | None, units: Mapping[str, str] | 
         points[~wild],
         flagged=int(np.sum(given & np.isnan(raw))),
         outliers=int(wild.sum() + np.sum(np.isfinite(raw) & np.isnan(height))),
+        unplaced=int(np.sum(np.isfinite(height) & ~good)),
     )
 
 

@@ -55,6 +55,7 @@ runs = result["runs"]
 #
 # A new seed changes both the scored record and the climatology, so a standard error has two parts. One is from ten stretches
 # of the record. The other, at paper scale, is from running the method again with the climatology of each fifth of the training.
+# [The manual](../../docs/building.md#another-seed) checks these errors against a dozen other seeds.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 report.claims(claims.of_oceans(oceans) | claims.of_runs(runs))

@@ -130,3 +130,4 @@ def test_a_new_run_is_set_beside_the_record():
     assert "−7" in line
     assert line.endswith("differs; the record's is reproduced")
     assert lines[-1].startswith("1 of 13 values")
+    assert "no claims" in record.comparison({"primer": {"claims": {}}})

@@ -37,6 +37,8 @@ def comparison(runs: Mapping[str, dict]) -> str:
         note = f"; the record's is {before}" * (verdict != before)
         moved, turned = moved + (now != then), turned + bool(note)
         rows.append((claim.id, now, then, verdict + note))
+    if not rows:
+        return "these chapters have no claims to set beside the record"
     lines = [
         f"{id:<34}{now:>19}{then:>19}  {verdict}".replace("\u00a0", " ")
         for id, now, then, verdict in [("claim", "this run", "the record", "verdict"), *rows]

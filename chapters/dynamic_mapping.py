@@ -34,6 +34,11 @@ from eddybook import style
 from eddybook.book.tables import number, table
 from eddybook.diagnostics.skill import mean_and_error, rms
 from eddybook.estimation.mapping.constraint import Equation
+from eddybook.estimation.mapping.dynamic import (
+    LEAST_WEIGHT,
+    LOOSENESSES,
+    MOST_WEIGHT,
+)
 from eddybook.studies.dynamic_interpolation import figures
 from eddybook.studies.dynamic_interpolation.track_maps import Settings, map_twin
 
@@ -256,8 +261,12 @@ eddies push each other about, each in its own direction, and no one drift descri
 #
 # The first term is the price of leaving the optimal map, and the second that of breaking the law. That makes sense for any law, and we can find its least value by walking downhill. The slope needs the counterpart of $\mathbf{D}^T$, which is called the **adjoint**: it says how much each height is to blame for the residuals. $\mathbf{Q}$ is again $\lambda^2$ times the usual variance of the equation's first term, now for each wavelength. We never form
 # $\mathbf{P}^a$, since its inverse is just $\mathbf{P}^{-1} + \mathbf{H}^T\mathbf{R}^{-1}\mathbf{H}$, as $1/P^a = 1/P + 1/R$ is for one number.
-#
-# Last, **the data choose the looseness**, as in Exercises 1 and 2. Every fifth pass is held back, and loosenesses of 0.5, 1.2 and 3 are tried. The final map is $\boldsymbol\eta^a + w\,\boldsymbol\delta$, with the looseness and the **weight** $w$, from 0.2 to 1.2, that best predict those passes. A small weight guards against a poor law. One above 1 says that the change was too timid. The stated error is lowered by the share that was gained on them.
+
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+tried = ", ".join(f"{looseness:g}" for looseness in LOOSENESSES)
+lesson.say(rf"""
+Last, **the data choose the looseness**, as in Exercises 1 and 2. Every fifth pass is held back, and a few loosenesses are tried: {tried}. The final map is $\boldsymbol\eta^a + w\,\boldsymbol\delta$, with the looseness and the **weight** $w$, from {LEAST_WEIGHT:g} to {MOST_WEIGHT:g}, that best predict those passes. A small weight guards against a poor law. One above 1 says that the change was too timid. The stated error is lowered by the share that was gained on them.
+""")
 
 # %% [markdown]
 # ## When do dynamics pay?
@@ -274,11 +283,21 @@ scores = result["scores"]
 usual = scores["usual", 0]
 
 
+def removed(case):  # on each truth
+    return 1 - case["dynamic"]["actual"] / case["optimal"]["actual"]
+
+
 def gain(case):
-    left = case["dynamic"]["actual"] / case["optimal"]["actual"]
-    share, error = mean_and_error(1 - left)
-    doubt = f" ± {max(error, 0.01):.0%}" if len(left) > 1 else ""
+    share, error = mean_and_error(removed(case))
+    doubt = f" ± {max(error, 0.01):.0%}" if np.isfinite(error) else ""
     return f"{share:.0%}{doubt}"
+
+
+def actual_over_stated(case):
+    ways = case["optimal"], case["dynamic"]
+    return [
+        np.sqrt(way["actual"].mean() / way["stated"].mean()) for way in ways
+    ]
 
 
 errors = {
@@ -331,22 +350,26 @@ table(
             "{:.1f}, {:.1f}".format(
                 *(case["belief"][key].mean() for key in ("looseness", "weight"))
             ),
-            ", ".join(
-                f"{np.sqrt(case[way]['actual'].mean() / case[way]['stated'].mean()):.2f}"
-                for way in ("optimal", "dynamic")
-            ),
+            "{:.2f}, {:.2f}".format(*actual_over_stated(case)),
         ]
         for (name, value), case in scores.items()
     ],
 )
 
+# %% tags=["remove-input"] jupyter={"source_hidden": true}
+shares = [removed(case).mean() for case in scores.values()]
+ratios = [actual_over_stated(case) for case in scores.values()]
+lesson.say(f"""
+Over these cases the dynamics remove {min(shares):.0%} to {max(shares):.0%} of the error variance, and the actual errors are {np.min(ratios):.2f} to {np.max(ratios):.2f} times the stated ones.
+""")
+
 # %% [markdown]
-# At paper scale the dynamics pay in every case, by a quarter to a half of the error variance.
+# At paper scale the dynamics pay in every case.
 #
 # - **Satellites.** The share is the same with two as with four. With eight it may be less, but the two truths disagree. Compare the curves in panel (a): four satellites with dynamics map about as well as eight without.
 # - **Noise** changes the share most. That is what we should expect of a law with three derivatives of the height. It needs the short waves, which noise hides first.
 # - **Speed.** Slow eddies, which OI already follows well, gain least. Fast ones gain no more than the usual ones, and both maps of them are much worse.
-# - **The stated errors** are fair, though mostly a tenth to a fifth too small.
+# - **The stated errors** are fair, though mostly a little too small.
 #
 # The held-back passes mostly choose the tightest looseness and the largest weight that the library offers. So this ocean obeys the law so well that there may be more to gain. Our error bars come from only two truths, and are rough.
 

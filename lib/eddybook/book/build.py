@@ -102,7 +102,7 @@ def _stage(folder: Path, out: Path, built: Sequence[str]) -> None:
     shutil.copyfile(root / "_toc.yml", folder / "_toc.yml")
     config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["execute_notebooks"] = "off"
-    if set(built) != set(notebooks.select()):  # links to the sections of missing chapters must fail
+    if set(built) != set(notebooks.select()):  # a missing chapter has no sections to link to
         config["sphinx"]["config"]["suppress_warnings"] = ["myst.xref_missing"]
     (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     for chapter in notebooks.select():

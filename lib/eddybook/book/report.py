@@ -99,7 +99,7 @@ class Report(Page):
                 rows.append([label, tables.paper_and_band(claim), primary, *cells])
             left_out = None if any(cells) else claim
         header = ["Claim", "Paper, band", "Primary", *(reading.title for reading in shown)]
-        return tables.table(header, rows, source + readings.HINDSIGHT)
+        return tables.table(header, rows, source + readings.HINDSIGHT, wide=len(shown) > 1)
 
     def findings_table(self, *ids: str) -> HTML:
         """This run's findings whose ids start with any of `ids`, beside the recorded ones."""

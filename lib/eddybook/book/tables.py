@@ -47,10 +47,13 @@ def with_note(text: str, note: str) -> Markup:
     return Markup(f"{text}<br><small>{note}</small>")
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]], footnote: str = "") -> HTML:
-    """A table, whose rows fold on a phone if it is wide. Floats get three significant figures.
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], footnote: str = "", wide: bool = False
+) -> HTML:
+    """A table, whose rows fold on a phone. Floats get three significant figures.
 
-    The marks † and ‡ are explained beneath it, if it has any.
+    The marks † and ‡ are explained beneath it, if it has any. If `wide`, each row's first cell
+    has a line to itself.
     """
     labels = [html.escape(text) for text in header]
 
@@ -66,8 +69,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], footnote: str
         [footnote, *(key for key in (CHANGED, NEAR_EDGE) if key[0] in body)]
     ).strip()
     note = f"<p><small>{html.escape(footnote)}</small></p>" if footnote else ""
-    is_wide = len(header) > 4 and header[0] == "Claim"
-    style = "run-table" + " folding" * (len(header) > 2) + " wide" * is_wide
+    style = "run-table" + " folding" * (len(header) > 2) + " wide" * wide
     return HTML(
         f'<div class="{style}"><table class="table"><thead>{row(header, "th")}</thead>'
         f"<tbody>{body}</tbody></table>{note}</div>"

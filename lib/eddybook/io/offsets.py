@@ -14,6 +14,8 @@ LEAST_OFFSET, LEAST_ERRORS = 0.02, 4  # in m, and in standard errors: a smaller 
 
 def mission_offsets(points: Points, count: int) -> np.ndarray:
     """How high each mission reads, from where its tracks cross the others'. Their mean is zero."""
+    if count < 2:
+        return np.zeros(count)
     places = np.column_stack([points.positions / NEAR_KM, points.days / NEAR_DAYS])
     members = [np.flatnonzero(points.mission == n) for n in range(count)]
     trees = [KDTree(places[own]) for own in members]
@@ -32,7 +34,7 @@ def mission_offsets(points: Points, count: int) -> np.ndarray:
             rows.append(np.eye(count)[a] - np.eye(count)[b])
             differences.append(each.mean())
             errors.append(each.std(ddof=1) / np.sqrt(len(each)) + 1e-6)
-    sizes, doubt = np.abs(differences), np.array(errors)
-    if not np.any((sizes > LEAST_OFFSET) & (sizes > LEAST_ERRORS * doubt)):
+    gaps, doubt = np.abs(differences), np.array(errors)
+    if not np.any((gaps > LEAST_OFFSET) & (gaps > LEAST_ERRORS * doubt)):
         return np.zeros(count)
     return np.linalg.lstsq(np.array(rows) / doubt[:, None], np.array(differences) / doubt)[0]

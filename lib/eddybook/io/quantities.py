@@ -17,6 +17,7 @@ class Quantity:
     spread: tuple[float, float]  # plausible standard deviations, for inferring missing units
     lesser: str = ""  # those names and standard names that are taken only for want of the others
     impostors: str = "(?!)"  # a pattern in the description of something else with such a name
+    never: str = "(?!)"  # a pattern in "name;description" that even a standard name cannot outweigh
     sign: Literal["as stored", "positive", "downward"] = "as stored"
     often_zero: bool = False  # so that patches of zero are not land
     over_land: bool = False  # whether it has true values there
@@ -37,6 +38,8 @@ SSH = Quantity(
     "sea_surface_height_above_sea_level sea_surface_height_above_mean_sea_level",
     lesser="sla ssha sea_surface_height_above_sea_level",
     impostors="vorticity",
+    # Products give these steady surfaces the standard name of the whole height.
+    never=r"^(mdt|mss|mssh|geoid);|mean dynamic topo\w*$",
     units=("m", "cm", "mm"),
     valid=(-9.0, 9.0),
     spread=(0.01, 1.5),
@@ -57,6 +60,7 @@ MDT = replace(
     description="mean dynamic topography",
     names="mdt mean_dynamic_topography mdot dot mssh adt zos ssh",
     lesser="adt zos ssh",
+    never=Quantity.never,
 )
 SST = Quantity(
     key="sst",

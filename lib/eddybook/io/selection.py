@@ -57,9 +57,6 @@ def _same_axes(one: xr.Dataset, other: xr.Dataset, dims: Iterable) -> bool:
     return all(one[dim].variable.equals(other[dim].variable) for dim in shared)
 
 
-_STEADY = r"^(mdt|mss|mssh|geoid);|mean dynamic topo\w*$"
-
-
 def candidates(dataset: xr.Dataset, quantity: Quantity) -> list[str]:
     """The variables that could be the quantity, the most fitting first.
 
@@ -73,8 +70,8 @@ def candidates(dataset: xr.Dataset, quantity: Quantity) -> list[str]:
         name, standard = str(key).lower(), str(variable.attrs.get("standard_name", "")).strip()
         words = f"{standard} {variable.attrs.get('long_name', '')}".lower().replace("_", " ")
         place = names.index(name) if name in names else len(names)
-        if quantity.key == "ssh" and re.search(_STEADY, f"{name};{words}"):
-            continue  # products give these the standard name of the whole height
+        if re.search(quantity.never, f"{name};{words}"):
+            continue
         if standard in standards:
             is_lesser = (name if name in names else standard) in lesser
             ranks[str(key)] = is_lesser, name != "adt", standards.index(standard), place

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
 from eddybook.estimation.mapping.covariance import NAMES, Block, from_free, to_free
-from eddybook.estimation.mapping.points import Points, on_earth
+from eddybook.estimation.mapping.points import Points
 from eddybook.estimation.mapping.sea import Waters
 from eddybook.experiment import Workers
 
@@ -60,7 +60,7 @@ class Sampler:
         near = np.atleast_1d(self.tree.query(self.tree.data[middle], wanted)[1])
         if self.coasts:
             reach = np.linalg.norm(self.positions[near] - self.positions[middle], axis=1).max()
-            waters = Waters(*map(float, on_earth(self.positions[middle])), min(reach + 20, 1500))  # type: ignore[call-arg]
+            waters = Waters(self.positions[middle], min(reach + 20, 1500))
             if not waters.is_open:
                 cells = waters.cells(self.points.latitude[near], self.points.longitude[near])
                 near = near[waters.in_sight(cells[:1])[cells]]

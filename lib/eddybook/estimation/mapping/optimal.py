@@ -101,7 +101,7 @@ class Mapper:
         radius = float(np.linalg.norm(positions - centre, axis=1).max())
         parameters = statistics.at(centre)
         reach = radius + min(max(4 * parameters[1], 2 * parameters[6], parameters[9]), REACH_KM)
-        waters = _waters(centre, reach) if self.grid.coasts else None
+        waters = Waters(centre, reach) if self.grid.coasts else None
         if waters is None or waters.is_open:
             yield _Patch(rows, columns, weights, centre, radius, reach, parameters, None)
             return
@@ -143,14 +143,10 @@ class Mapper:
             yield patch, near, targets, days, errors
 
 
-def _waters(centre: np.ndarray, reach_km: float) -> Waters:
-    return Waters(*map(float, on_earth(centre)), reach_km)  # type: ignore[call-arg]
-
-
 def _chosen(patch: _Patch, points: Points, targets: np.ndarray, days: np.ndarray) -> Points:
     """The points that bear most on a patch, of those that no land hides from it."""
     if patch.in_sight is not None:
-        cells = _waters(patch.centre, patch.reach_km).cells(points.latitude, points.longitude)
+        cells = Waters(patch.centre, patch.reach_km).cells(points.latitude, points.longitude)
         points = points[np.unpackbits(patch.in_sight)[cells].astype(bool)]
     if len(points) <= NEAR + FAR:
         return points

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 
-from eddybook.estimation.mapping.points import KM_PER_DEGREE, in_space
+from eddybook.estimation.mapping.points import KM_PER_DEGREE, in_space, on_earth
 from eddybook.shipped import load_shipped
 
 PER_DEGREE = 12  # the cells of the shipped coastline
@@ -33,9 +33,10 @@ def is_sea(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
 
 
 class Waters:
-    """The sea within some km of a place."""
+    """The sea within some km of a position in space."""
 
-    def __init__(self, latitude: float, longitude: float, reach_km: float) -> None:
+    def __init__(self, centre: np.ndarray, reach_km: float) -> None:
+        latitude, longitude = map(float, on_earth(centre))
         half = reach_km / KM_PER_DEGREE
         narrowest = np.cos(np.radians(min(abs(latitude) + half, 89)))
         widths = np.array([half, min(half / narrowest, 180)])
